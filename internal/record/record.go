@@ -1,0 +1,134 @@
+// Package record defines what a run leaves behind. The loop produces these
+// values, the store keeps them, and exports and dashboards read them. Times are
+// seconds from the run's start.
+package record
+
+import "testbedd/scheduler"
+
+// Batch is what happened since the batch before it.
+type Batch struct {
+	// Samples follow each other without holes.
+	Samples []Sample
+	// Phases are those that have ended.
+	Phases  []scheduler.Phase
+	Packets []Packet
+	Events  []Event
+	// Totals is the account at the end of the last sample.
+	Totals Totals
+}
+
+// Quality says how far a sample's power can be trusted.
+type Quality uint8
+
+// The qualities. Stores hold these numbers, so they never change.
+const (
+	Observed Quality = iota
+	// Clipped: the sensor was at the end of its range, so the power is a floor.
+	Clipped
+	// Hidden: the antenna was on the radio, or the conversion spanned a switch change.
+	Hidden
+	// Gap: the sensor failed, or the trace has no value.
+	Gap
+)
+
+// Sample is one step of the harvest, and the node's state at its end.
+type Sample struct {
+	EndS float64
+	// PowerW is as the sensor or trace gave it, before Meta.Scale. It is NaN
+	// where Quality is Hidden or Gap.
+	PowerW  float64
+	Quality Quality
+	StoredJ float64
+	// DamW is the policy's dam height, after Meta.Scale. Zero means it has none.
+	DamW float64
+	// These four are running totals.
+	SendS, PredictedBits, SentBits, DeliveredBits float64
+}
+
+// Fate is what became of a packet.
+type Fate string
+
+// The fates.
+const (
+	// Unsent: the radio did not confirm the packet.
+	Unsent Fate = "unsent"
+	// Unobserved: the radio confirmed it, and no receiver was there to tell more.
+	Unobserved Fate = "unobserved"
+	Delivered  Fate = "delivered"
+	Lost       Fate = "lost"
+	Corrupt    Fate = "corrupt"
+)
+
+// Packet is one attempt to send.
+type Packet struct {
+	StartS, EndS float64
+	Seq          uint32
+	// Mode indexes Model.Modes.
+	Mode int
+	// Bits is the size of the radio payload.
+	Bits int
+	Fate Fate
+	// RSSIDBm and SNRDB are NaN where they were not reported.
+	RSSIDBm, SNRDB float64
+}
+
+// EventKind classifies an event.
+type EventKind string
+
+// The kinds of event.
+const (
+	Fault     EventKind = "fault"
+	Recovered EventKind = "recovered"
+	Warning   EventKind = "warning"
+	Notice    EventKind = "notice"
+)
+
+// Event is something that a user should know happened.
+type Event struct {
+	AtS  float64   `json:"at_s"`
+	Kind EventKind `json:"kind"`
+	// Device is sensor, reference, switch, radio, receiver, store or run.
+	Device  string `json:"device"`
+	Message string `json:"message"`
+}
+
+// Totals is a run's account so far. Energies are after Meta.Scale.
+type Totals struct {
+	DurationS float64 `json:"duration_s"`
+	// ObservedS is the time for which the harvest is known.
+	ObservedS float64 `json:"observed_s"`
+	SendS     float64 `json:"send_s"`
+	Samples   int64   `json:"samples"`
+
+	// HarvestedJ includes SpilledJ.
+	HarvestedJ float64 `json:"harvested_j"`
+	SpilledJ   float64 `json:"spilled_j"`
+	SpentJ     float64 `json:"spent_j"`
+	StoredJ    float64 `json:"stored_j"`
+	// HeldJ is the part of SpilledJ + StoredJ that the policy wanted to spend
+	// and could not: it was less than a packet, or the duty limit held it back.
+	HeldJ float64 `json:"held_j"`
+
+	PredictedBits float64 `json:"predicted_bits"`
+	// UnsentBits is the part of PredictedBits for packets that the radio did
+	// not confirm.
+	UnsentBits    float64 `json:"unsent_bits"`
+	SentBits      float64 `json:"sent_bits"`
+	DeliveredBits float64 `json:"delivered_bits"`
+
+	Packets PacketCounts `json:"packets"`
+	Faults  int64        `json:"faults"`
+}
+
+// PacketCounts tells the outcomes on the link apart.
+type PacketCounts struct {
+	Sent       int64 `json:"sent"`
+	Unsent     int64 `json:"unsent"`
+	Delivered  int64 `json:"delivered"`
+	Lost       int64 `json:"lost"`
+	Corrupt    int64 `json:"corrupt"`
+	Unobserved int64 `json:"unobserved"`
+	// Doubled and Foreign count frames that the receiver heard beside those.
+	Doubled int64 `json:"doubled"`
+	Foreign int64 `json:"foreign"`
+}

@@ -1,0 +1,82 @@
+// Package replay reads, writes, generates and plays harvest traces.
+//
+// A trace is a sequence of rows. A row's power holds from the end of the row
+// before it, or from zero, to its own end.
+package replay
+
+import (
+	"errors"
+	"io"
+
+	"testbedd/drivers"
+)
+
+// Row is one step of a trace.
+type Row struct {
+	// EndS counts from the trace's start, and rises from row to row.
+	EndS float64
+	// PowerW is NaN in a gap, which harvests nothing. It is never negative.
+	PowerW float64
+}
+
+// Source is a stream of rows. Next returns io.EOF after the last one.
+type Source interface {
+	Next() (Row, error)
+}
+
+// Trace is a whole trace in memory, as a column per field of [Row]. It converts
+// to a scheduler.Harvest without copying.
+type Trace struct {
+	EndS   []float64
+	PowerW []float64
+}
+
+// Collect reads a source to its end.
+func Collect(src Source) (Trace, error) {
+	var t Trace
+	for {
+		row, err := src.Next()
+		if errors.Is(err, io.EOF) {
+			return t, nil
+		}
+		if err != nil {
+			return Trace{}, err
+		}
+		t.EndS = append(t.EndS, row.EndS)
+		t.PowerW = append(t.PowerW, row.PowerW)
+	}
+}
+
+// Rows streams the trace from its start.
+func (t Trace) Rows() Source { return &cursor{trace: t} }
+
+type cursor struct {
+	trace Trace
+	next  int
+}
+
+func (c *cursor) Next() (Row, error) {
+	if c.next == len(c.trace.EndS) {
+		return Row{}, io.EOF
+	}
+	c.next++
+	return Row{EndS: c.trace.EndS[c.next-1], PowerW: c.trace.PowerW[c.next-1]}, nil
+}
+
+// NewSensor plays a source as a sensor, one row for each reading.
+func NewSensor(src Source) drivers.Sensor { return &sensor{src: src} }
+
+type sensor struct {
+	src  Source
+	endS float64
+}
+
+func (s *sensor) Read() (drivers.Reading, error) {
+	row, err := s.src.Next()
+	if err != nil {
+		return drivers.Reading{}, err
+	}
+	reading := drivers.Reading{PowerW: row.PowerW, HoldS: row.EndS - s.endS}
+	s.endS = row.EndS
+	return reading, nil
+}

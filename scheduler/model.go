@@ -1,0 +1,74 @@
+package scheduler
+
+// Harvest is a piecewise-constant harvest. Slot i ends at EndS[i] and starts
+// where the one before it ends, the first at zero.
+type Harvest struct {
+	EndS []float64
+	// PowerW is NaN where nothing was observed. Such a slot harvests nothing.
+	PowerW []float64
+}
+
+// DurationS is where the last slot ends.
+func (h Harvest) DurationS() float64 {
+	if len(h.EndS) == 0 {
+		return 0
+	}
+	return h.EndS[len(h.EndS)-1]
+}
+
+// Setup is all that a node knows before it starts.
+type Setup struct {
+	Link *Link
+	// InitialJ is the store's level at the start.
+	InitialJ float64
+	// CapacityJ is the store's size. Zero means unlimited.
+	CapacityJ float64
+	// MinChargeS is the shortest charging phase, the paper's Δt.
+	MinChargeS float64
+	// DurationS is the run's length, or zero where it has no known end. The
+	// offline solvers ignore it and take the harvest's length.
+	DurationS float64
+	// HorizonS bounds how long a policy hoards energy in a run with no known end.
+	HorizonS float64
+	// Switched hides the harvest from the policy while the node sends.
+	Switched bool
+}
+
+// Point is one way to operate a link.
+type Point struct {
+	// Mode indexes the link's table of modes. It is zero on a Shannon link.
+	Mode int
+	// DrawW is what the store pays while sending.
+	DrawW float64
+	// RateBps is the goodput while sending.
+	RateBps float64
+	// PacketS is the length of one packet, which cannot be cut short. Zero
+	// means that the link can send for any length of time.
+	PacketS float64
+}
+
+// Phase is a stretch of charging, or of sending at one operating point.
+type Phase struct {
+	StartS, EndS float64
+	// DrawW and RateBps are zero while charging.
+	DrawW, RateBps float64
+	Send           bool
+}
+
+// Dam is a stretch over which the optimum charges while the harvest is above
+// HeightW and sends while it is below. HeightW is +Inf where the store is so
+// rich that the node sends throughout.
+type Dam struct {
+	StartS, EndS, HeightW float64
+}
+
+// Optimum is the result of an offline solver.
+type Optimum struct {
+	// BoundBits is a proven bound: no schedule sends more.
+	BoundBits float64
+	// ScheduleBits is what Schedule sends.
+	ScheduleBits float64
+	// Schedule covers the harvest without holes and honours Setup.MinChargeS.
+	Schedule []Phase
+	Dams     []Dam
+}

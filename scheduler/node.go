@@ -1,0 +1,248 @@
+package scheduler
+
+import "math"
+
+const (
+	// slack is the relative rounding error that the node forgives when it
+	// compares energies or times that were computed along different paths.
+	slack = 1e-12
+	// minWaitS keeps time moving under a policy that asks for ever shorter waits.
+	minWaitS = 1e-9
+)
+
+// Ledger is the account of a node's energy store.
+type Ledger struct {
+	StoredJ float64
+	// HarvestedJ arrived while charging. It includes SpilledJ, which found the
+	// store full.
+	HarvestedJ, SpilledJ float64
+	SpentJ               float64
+	// SendS is the time spent sending, and Bits what the link model gives for it.
+	SendS, Bits float64
+}
+
+// Action is a decision that the node can carry out.
+type Action struct {
+	Send  bool
+	Point Point
+	// UntilS is the latest time at which to plan again.
+	UntilS float64
+	DamW   float64
+}
+
+// Node holds a policy to the model: it keeps the ledger, enforces the shortest
+// charging phase, and hides what one antenna cannot see. Its caller supplies
+// the harvest and the passing of time:
+//
+//	node.Sense(powerW)
+//	for node.NowS() < slotEndS {
+//		if node.Due() {
+//			node.Begin(node.Plan())
+//		}
+//		node.Advance(min(node.Action().UntilS, slotEndS))
+//	}
+type Node struct {
+	setup     Setup
+	capacityJ float64
+	endS      float64
+	policy    Policy
+	phases    phaseLog
+
+	ledger Ledger
+	action Action
+	nowS   float64
+	sinceS float64 // when the node last changed between charging and sending
+	powerW float64
+	fresh  bool // a reading that the policy may see came after the last plan
+}
+
+// NewNode returns a node that is charging at time zero. It reports each
+// finished phase to onPhase, which may be nil.
+func NewNode(setup Setup, policy Policy, onPhase func(Phase)) *Node {
+	n := &Node{
+		setup: setup, policy: policy, phases: phaseLog{emit: onPhase},
+		capacityJ: math.Inf(1), endS: math.Inf(1), powerW: math.NaN(),
+	}
+	if setup.CapacityJ > 0 {
+		n.capacityJ = setup.CapacityJ
+	}
+	if setup.DurationS > 0 {
+		n.endS = setup.DurationS
+	}
+	n.ledger.StoredJ = min(setup.InitialJ, n.capacityJ)
+	return n
+}
+
+// NowS is the time up to which the node has advanced.
+func (n *Node) NowS() float64 { return n.nowS }
+
+// Ledger is the account so far.
+func (n *Node) Ledger() Ledger { return n.ledger }
+
+// Action is what the node is doing.
+func (n *Node) Action() Action { return n.action }
+
+// Sense sets the harvest from now on. NaN means unknown, and gains nothing.
+func (n *Node) Sense(powerW float64) {
+	n.powerW = max(powerW, 0)
+	n.fresh = n.fresh || !n.blind()
+}
+
+// Due reports whether it is time to plan again.
+func (n *Node) Due() bool {
+	if n.nowS >= n.action.UntilS {
+		return true
+	}
+	return n.fresh && !n.inPacket() && !n.mustCharge()
+}
+
+// Plan asks the policy, and returns as much of its wish as the rules allow.
+func (n *Node) Plan() Action {
+	n.fresh = false
+	if n.mustCharge() {
+		return Action{UntilS: n.chargedS(), DamW: n.action.DamW}
+	}
+	state := State{NowS: n.nowS, PowerW: n.powerW, StoredJ: n.ledger.StoredJ, Sending: n.action.Send, SinceS: n.sinceS}
+	if n.blind() {
+		state.PowerW = math.NaN()
+	}
+	wish := n.policy.Decide(state)
+	action := Action{UntilS: n.endS, DamW: wish.DamW}
+	if wish.ForS > 0 {
+		action.UntilS = min(n.endS, n.nowS+wish.ForS)
+	}
+	if !wish.Send {
+		action.UntilS = min(action.UntilS, n.reachS(n.capacityJ))
+		return action
+	}
+	action.Send, action.Point = true, wish.Point
+	return action
+}
+
+// Begin starts an action and reports whether it is sending. Where the store or
+// the time left does not cover the action, the node charges instead. A packet
+// is paid for in full when it starts.
+func (n *Node) Begin(a Action) bool {
+	if a.Send {
+		a = n.afford(a)
+	}
+	if a.Send != n.action.Send {
+		n.sinceS = n.nowS
+	}
+	if !a.Send {
+		a.Point = Point{}
+		a.UntilS = max(a.UntilS, n.nowS+minWaitS, math.Nextafter(n.nowS, math.Inf(1)))
+		if n.action.Send {
+			// A node that returns to the harvester has something new to see.
+			n.fresh = true
+			a.UntilS = max(a.UntilS, n.chargedS())
+		}
+	}
+	n.action = a
+	n.phases.begin(n.nowS, a)
+	if n.inPacket() {
+		n.spend(a.Point.PacketS)
+	}
+	return a.Send
+}
+
+// afford cuts a sending action to what the store covers.
+func (n *Node) afford(a Action) Action {
+	p := a.Point
+	refused := Action{UntilS: n.nowS + n.setup.MinChargeS, DamW: a.DamW}
+	if n.mustCharge() || !(p.DrawW > 0) {
+		return refused
+	}
+	if p.PacketS > 0 {
+		needJ := p.DrawW * p.PacketS
+		a.UntilS = n.nowS + p.PacketS
+		if a.UntilS > n.endS*(1+slack) {
+			return refused
+		}
+		if n.ledger.StoredJ < needJ*(1-slack) {
+			refused.UntilS = n.reachS(min(needJ, n.capacityJ))
+			return refused
+		}
+		return a
+	}
+	a.UntilS = min(a.UntilS, n.nowS+n.ledger.StoredJ/p.DrawW)
+	if !(a.UntilS > n.nowS*(1+4*epsilon)) {
+		return refused
+	}
+	return a
+}
+
+// epsilon is the spacing of float64 values near one.
+const epsilon = 0x1p-52
+
+// Advance lets time pass until toS under the present reading. Only a packet
+// may run past its Action.UntilS, as it does when a real radio is late; that
+// costs time and no further energy.
+func (n *Node) Advance(toS float64) {
+	forS := toS - n.nowS
+	if !(forS > 0) {
+		return
+	}
+	known := !math.IsNaN(n.powerW)
+	if known && !n.blind() {
+		n.policy.Observe(n.powerW, forS)
+	}
+	switch {
+	case n.action.Send:
+		n.ledger.SendS += forS
+		if !n.inPacket() {
+			n.spend(min(toS, n.action.UntilS) - min(n.nowS, n.action.UntilS))
+		}
+	case known:
+		gainJ := n.powerW * forS
+		n.ledger.HarvestedJ += gainJ
+		n.ledger.StoredJ += gainJ
+		if overJ := n.ledger.StoredJ - n.capacityJ; overJ > 0 {
+			n.ledger.SpilledJ += overJ
+			n.ledger.StoredJ = n.capacityJ
+		}
+	}
+	n.nowS = toS
+}
+
+// Settle reports the phase under way as finished, returns the ledger, and
+// starts a new account that carries over only the stored energy.
+func (n *Node) Settle() Ledger {
+	n.phases.flush(n.nowS)
+	settled := n.ledger
+	n.ledger = Ledger{StoredJ: settled.StoredJ}
+	return settled
+}
+
+// spend pays for forS seconds at the present point. Begin has checked that the
+// store covers it, so the floor takes up rounding only.
+func (n *Node) spend(forS float64) {
+	costJ := n.action.Point.DrawW * forS
+	n.ledger.StoredJ = max(n.ledger.StoredJ-costJ, 0)
+	n.ledger.SpentJ += costJ
+	n.ledger.Bits += n.action.Point.RateBps * forS
+}
+
+// reachS is when charging at the present reading brings the store to levelJ,
+// or the run's end if it never does. The reading is not used while it is hidden.
+func (n *Node) reachS(levelJ float64) float64 {
+	if n.blind() {
+		return n.nowS + n.setup.MinChargeS
+	}
+	if lackJ := levelJ - n.ledger.StoredJ; n.powerW > 0 && lackJ > levelJ*slack {
+		return min(n.endS, n.nowS+lackJ/n.powerW)
+	}
+	return n.endS
+}
+
+func (n *Node) blind() bool    { return n.setup.Switched && n.action.Send }
+func (n *Node) inPacket() bool { return n.action.Point.PacketS > 0 }
+
+// chargedS is when the charging phase under way may end.
+func (n *Node) chargedS() float64 { return n.sinceS + n.setup.MinChargeS }
+
+// mustCharge reports whether a charging phase has begun and is still too short.
+// A shortfall of a few roundings counts as long enough.
+func (n *Node) mustCharge() bool {
+	return !n.action.Send && n.nowS > n.sinceS && n.nowS < n.chargedS()*(1-8*epsilon)
+}

@@ -1,0 +1,36 @@
+package scheduler
+
+// phaseLog joins a node's actions into phases.
+type phaseLog struct {
+	emit    func(Phase)
+	startS  float64
+	send    bool
+	point   Point
+	packets float64 // begun in the open phase
+}
+
+// begin notes that an action starts at nowS.
+func (l *phaseLog) begin(nowS float64, a Action) {
+	if a.Send != l.send || a.Point != l.point {
+		l.flush(nowS)
+		l.send, l.point = a.Send, a.Point
+	}
+	if a.Point.PacketS > 0 {
+		l.packets++
+	}
+}
+
+// flush reports the open phase as ending at nowS. Late packets spread their
+// energy and bits over the time they took, so that a schedule's sums match the
+// ledger's.
+func (l *phaseLog) flush(nowS float64) {
+	if l.emit != nil && nowS > l.startS {
+		phase := Phase{StartS: l.startS, EndS: nowS, Send: l.send, DrawW: l.point.DrawW, RateBps: l.point.RateBps}
+		if share := l.packets * l.point.PacketS / (nowS - l.startS); l.point.PacketS > 0 && share < 1-1e-9 {
+			phase.DrawW *= share
+			phase.RateBps *= share
+		}
+		l.emit(phase)
+	}
+	l.startS, l.packets = nowS, 0
+}
