@@ -1,26 +1,88 @@
 package scheduler
 
-// Shannon describes a link that draws ρ/Efficiency + CircuitW to radiate ρ, and
-// then carries BandwidthHz·log₂(1 + Gain·ρ) bits a second. The paper's link has
-// gain, bandwidth and efficiency 1.
-type Shannon struct {
-	Gain        float64 `json:"gain"`
-	BandwidthHz float64 `json:"bandwidth_hz"`
-	// MaxPowerW caps ρ. Zero means no cap.
-	MaxPowerW  float64 `json:"max_power_w"`
-	CircuitW   float64 `json:"circuit_power_w"`
-	Efficiency float64 `json:"efficiency"`
-}
+import "fmt"
 
-// Mode is one setting of a real radio.
-type Mode struct {
-	Name    string  `json:"name"`
-	DrawW   float64 `json:"draw_w"`
-	RateBps float64 `json:"rate_bps"`
-	// PacketS is the length of one packet, or zero where any length will do.
-	PacketS float64 `json:"packet_s,omitempty"`
-}
+// Figures given to a link or a solver must lie within these limits, which keep
+// every product of them inside the range of float64.
+const (
+	minFigure = 1e-30
+	maxFigure = 1e30
+)
 
 // Link relates what a node draws to the rate it gets. It is safe for
 // concurrent use.
-type Link struct{}
+type Link struct {
+	// shannon is nil on a link with modes.
+	shannon *shannonCurve
+	// modes is the whole table in order of rising draw, and hull those of its
+	// points that are best for some dam.
+	modes []Point
+	hull  []corner
+	// lean is the best point for a dam of zero, which gets the most bits from a
+	// joule. top is the fastest point, and the best for dams above topDamW.
+	lean, top Point
+	topDamW   float64
+}
+
+// Best is the point that maximises rate/(damW + draw): the paper's wopt power
+// for a dam of that height. Zero gives the point with the most bits per joule,
+// which on a Shannon link without circuit power draws and sends nothing. +Inf
+// gives the fastest point.
+func (l *Link) Best(damW float64) Point {
+	switch {
+	case !(damW > 0):
+		return l.lean
+	case damW > l.topDamW:
+		return l.top
+	case l.shannon != nil:
+		return l.shannon.best(damW)
+	}
+	i := 0
+	for damW > l.hull[i].untilW {
+		i++
+	}
+	return l.hull[i].Point
+}
+
+// Within is the fastest point that draws at most drawW. If no such point sends
+// anything, it is the cheapest mode that does, or Best(0) on a Shannon link.
+func (l *Link) Within(drawW float64) Point {
+	if drawW >= l.top.DrawW {
+		return l.top
+	}
+	if l.shannon != nil {
+		if !(drawW > l.shannon.circuitW) {
+			return l.lean
+		}
+		return l.shannon.drawing(drawW)
+	}
+	fastest := l.modes[0]
+	for _, p := range l.modes[1:] {
+		if p.DrawW <= drawW && p.RateBps > fastest.RateBps {
+			fastest = p
+		}
+	}
+	return fastest
+}
+
+// damFor inverts Best: it is the height above which Best draws more than drawW.
+// That is zero below the lean point's draw, and +Inf from the top point's on.
+func (l *Link) damFor(drawW float64) float64 {
+	switch {
+	case drawW >= l.top.DrawW:
+		return inf
+	case !(drawW >= l.lean.DrawW):
+		return 0
+	case l.shannon != nil:
+		return l.shannon.damFor(drawW)
+	}
+	return l.hull[l.cornerBelow(drawW)].untilW
+}
+
+// checkFigure refuses a value outside the limits. NaN is outside them.
+func checkFigure(name string, value, lowest float64) error {
+	if value >= lowest && value <= maxFigure {
+		return nil
+	}
+	return fmt.Errorf("%s is %g: give a value from %g to %g", name, value, lowest, maxFigure)
+}
