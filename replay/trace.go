@@ -34,16 +34,29 @@ type Trace struct {
 // Collect reads a source to its end.
 func Collect(src Source) (Trace, error) {
 	var t Trace
-	for {
-		row, err := src.Next()
-		if errors.Is(err, io.EOF) {
-			return t, nil
-		}
-		if err != nil {
-			return Trace{}, err
-		}
+	err := each(src, func(row Row) error {
 		t.EndS = append(t.EndS, row.EndS)
 		t.PowerW = append(t.PowerW, row.PowerW)
+		return nil
+	})
+	if err != nil {
+		return Trace{}, err
+	}
+	return t, nil
+}
+
+// each calls visit for every row of src, until either fails.
+func each(src Source, visit func(Row) error) error {
+	for {
+		row, err := src.Next()
+		if err == nil {
+			err = visit(row)
+		} else if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
 	}
 }
 
