@@ -1,0 +1,82 @@
+package config
+
+import (
+	"fmt"
+
+	"testbedd/internal/quantity"
+)
+
+// The kinds of sensing.
+const (
+	Continuous = "continuous"
+	Switched   = "switched"
+)
+
+// Harvest says how the harvest is seen.
+type Harvest struct {
+	Scale   float64 `yaml:"scale" above:"0" max:"1e12"`
+	Sensing string  `yaml:"sensing" oneof:"continuous,switched"`
+}
+
+func (h *Harvest) defaults() { *h = Harvest{Scale: 1, Sensing: Continuous} }
+
+// Storage is the node's energy store.
+type Storage struct {
+	InitialJ float64 `yaml:"initial" unit:"J" min:"0" max:"1e12"`
+	// CapacityJ is zero for an unlimited store.
+	CapacityJ float64 `yaml:"capacity" unit:"J" above:"0" max:"1e12"`
+}
+
+func (s *Storage) check(key string, c *Config) error {
+	if s.CapacityJ > 0 && s.InitialJ > s.CapacityJ {
+		return c.Errorf(key+".initial", "%s does not fit a capacity of %s; lower it, or raise storage.capacity",
+			quantity.Format(s.InitialJ, quantity.Joule), quantity.Format(s.CapacityJ, quantity.Joule))
+	}
+	return nil
+}
+
+// Timing holds the loop's times.
+type Timing struct {
+	// MinChargeS is the paper's Δt.
+	MinChargeS float64 `yaml:"min_charge" unit:"s" min:"0" max:"1d"`
+	// RunLengthS is how often the daemon starts a new stored run.
+	RunLengthS float64 `yaml:"run_length" unit:"s" min:"1s" max:"1d"`
+	// GiveUpS is how long a device may stay away before the run fails.
+	GiveUpS float64 `yaml:"give_up" unit:"s" min:"100ms" max:"1d"`
+}
+
+func (t *Timing) defaults() { *t = Timing{MinChargeS: 0.01, RunLengthS: 3600, GiveUpS: 30} }
+
+// Link is the link model: a table of modes if there is one, else Shannon's curve.
+type Link struct {
+	Gain        float64 `yaml:"gain" min:"1e-12" max:"1e18"`
+	BandwidthHz float64 `yaml:"bandwidth" unit:"Hz" min:"1e-6" max:"1e12"`
+	// MaxPowerW is zero for no cap.
+	MaxPowerW  float64 `yaml:"max_power" unit:"W" above:"0" max:"1e9"`
+	CircuitW   float64 `yaml:"circuit_power" unit:"W" min:"0" max:"1e9"`
+	Efficiency float64 `yaml:"efficiency" min:"1e-9" max:"1"`
+	Modes      []Mode  `yaml:"modes"`
+}
+
+func (l *Link) defaults() { *l = Link{Gain: 1, BandwidthHz: 1, Efficiency: 1} }
+
+func (l *Link) check(key string, c *Config) error {
+	if c.Given(key+".modes") && len(l.Modes) == 0 {
+		return c.Errorf(key+".modes", "the list is empty; add a mode such as {name: a, draw: 125mW, rate: 4800}, or remove the key")
+	}
+	for i := range l.Modes {
+		if l.Modes[i].Name == "" {
+			l.Modes[i].Name = fmt.Sprintf("mode-%d", i+1)
+		}
+	}
+	return nil
+}
+
+// Mode is one row of a table of modes.
+type Mode struct {
+	Name    string  `yaml:"name"`
+	DrawW   float64 `yaml:"draw" unit:"W" above:"0" max:"1e9" required:"true"`
+	RateBps float64 `yaml:"rate" unit:"bps" min:"0" max:"1e15" required:"true"`
+	// PacketS is zero where the mode can send for any length of time.
+	PacketS float64 `yaml:"packet" unit:"s" min:"1us" max:"1h"`
+}
