@@ -1,0 +1,80 @@
+// Command testbedd runs a harvest-then-transmit bench, replays traces through
+// the same loop, and compares each run with the offline optimum.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"testbedd/internal/atomicfile"
+	"testbedd/internal/config"
+)
+
+// version is set by the linker in release builds.
+var version string
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+	code := a.execute(ctx, os.Args[1:])
+	stop()
+	os.Exit(code)
+}
+
+// execute runs one command line and returns the exit code.
+func (a *app) execute(ctx context.Context, args []string) int {
+	root := a.rootCommand()
+	root.SetArgs(args)
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
+		fmt.Fprintln(a.stderr, "testbedd: interrupted")
+		return 1
+	}
+	fmt.Fprintln(a.stderr, "testbedd:", err)
+	if !a.started {
+		fmt.Fprintf(a.stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
+		return 2
+	}
+	if isUsage(err) {
+		return 2
+	}
+	return 1
+}
+
+// usageError marks wrong usage or input, which exits with 2.
+type usageError struct{ error }
+
+func (e usageError) Unwrap() error { return e.error }
+
+// usage marks an error, if there is one, as the user's to mend.
+func usage(err error) error {
+	if err == nil {
+		return nil
+	}
+	return usageError{err}
+}
+
+func usagef(format string, args ...any) error { return usage(fmt.Errorf(format, args...)) }
+
+func isUsage(err error) bool {
+	return errors.As(err, new(usageError)) || errors.As(err, new(*config.Error)) || errors.As(err, new(*atomicfile.PathError))
+}
+
+// buildVersion names this build, for --version and for each stored run.
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "devel"
+}

@@ -1,0 +1,64 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"testbedd/internal/config"
+)
+
+// builders holds each command's constructor under its parent's name, which is
+// empty at the top level.
+var builders = map[string][]func(*app) *cobra.Command{}
+
+// register adds a command. Each command's file calls it from init.
+func register(parent string, build func(*app) *cobra.Command) {
+	builders[parent] = append(builders[parent], build)
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "testbedd",
+		Short: "Run a harvest-then-transmit bench and compare it with the offline optimum",
+		Long: `testbedd runs an RF-powered node's harvest-then-transmit schedule, on a bench,
+in simulation or on a recorded trace. It reports how much data the schedule
+delivered, how much the model predicted, and how much was possible.`,
+		Example: `  testbedd demo
+  testbedd replay field.csv --config paper
+  testbedd run --config bench.yaml --duration 10min`,
+		Version:       buildVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetIn(a.stdin)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+
+	flags := root.PersistentFlags()
+	flags.StringVarP(&a.configName, "config", "c", "",
+		"config `FILE`, or an embedded one: "+strings.Join(config.Names(), ", "))
+	flags.StringArrayVar(&a.sets, "set", nil, "override a config key, as `key=value` (repeatable)")
+	flags.StringVar(&a.state, "state", "", "`DIR` of the run store (default $STATE_DIRECTORY, else your state folder)")
+	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
+	a.addCommands(root, "")
+	return root
+}
+
+func (a *app) addCommands(parent *cobra.Command, name string) {
+	for _, build := range builders[name] {
+		cmd := build(a)
+		a.addCommands(cmd, cmd.Name())
+		if run := cmd.RunE; run != nil {
+			cmd.RunE = func(cmd *cobra.Command, args []string) error {
+				a.started = true
+				return run(cmd, args)
+			}
+		} else {
+			// Without this, cobra answers a mistyped subcommand with help and success.
+			cmd.Args = cobra.NoArgs
+			cmd.RunE = func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
+		}
+		parent.AddCommand(cmd)
+	}
+}
