@@ -18,23 +18,28 @@ func Format(value float64, unit Unit) string {
 		return "unknown"
 	}
 	value = round(value)
-	symbol, size := string(unit), math.Abs(value)
+	factor, symbol := Scale(value, unit)
+	return strings.TrimSpace(strconv.FormatFloat(round(value/factor), 'g', -1, 64) + " " + symbol)
+}
+
+// Scale returns the multiple of a unit that suits a value, such as 1e-6 and "µW".
+func Scale(value float64, unit Unit) (factor float64, symbol string) {
+	size := math.Abs(value)
 	switch {
 	case unit == Second && size >= 7200:
-		value, symbol = value/3600, "h"
+		return 3600, "h"
 	case unit == Second && size >= 1000:
-		value, symbol = value/60, "min"
+		return 60, "min"
 	case unit == Plain || unit == Decibel || unit == DBm || size == 0 || math.IsInf(size, 0):
-	default:
-		// The nudge keeps an exact power of 1000 from falling to the prefix below.
-		step := int(math.Floor(math.Log10(size)/3 + 1e-9))
-		step = min(max(step, -noPrefix), len(prefixes)-1-noPrefix)
-		if unit == Bit || unit == Byte {
-			step = max(step, 0)
-		}
-		value, symbol = value/math.Pow(1000, float64(step)), prefixes[step+noPrefix]+symbol
+		return 1, string(unit)
 	}
-	return strings.TrimSpace(strconv.FormatFloat(round(value), 'g', -1, 64) + " " + symbol)
+	// The nudge keeps an exact power of 1000 from falling to the prefix below.
+	step := int(math.Floor(math.Log10(size)/3 + 1e-9))
+	step = min(max(step, -noPrefix), len(prefixes)-1-noPrefix)
+	if unit == Bit || unit == Byte {
+		step = max(step, 0)
+	}
+	return math.Pow(1000, float64(step)), prefixes[step+noPrefix] + string(unit)
 }
 
 // round keeps four significant digits.

@@ -1,0 +1,71 @@
+// Package figure gives figures for papers one style, and saves them as SVG, PDF
+// or PNG.
+package figure
+
+import (
+	"image/color"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// The colours of Okabe and Ito, which colour-blind readers can tell apart.
+var (
+	Black      = color.NRGBA{A: 0xff}
+	Blue       = color.NRGBA{R: 0x00, G: 0x72, B: 0xb2, A: 0xff}
+	Orange     = color.NRGBA{R: 0xe6, G: 0x9f, B: 0x00, A: 0xff}
+	Green      = color.NRGBA{R: 0x00, G: 0x9e, B: 0x73, A: 0xff}
+	Vermillion = color.NRGBA{R: 0xd5, G: 0x5e, B: 0x00, A: 0xff}
+	Purple     = color.NRGBA{R: 0xcc, G: 0x79, B: 0xa7, A: 0xff}
+	Sky        = color.NRGBA{R: 0x56, G: 0xb4, B: 0xe9, A: 0xff}
+	Grey       = color.NRGBA{R: 0x70, G: 0x70, B: 0x70, A: 0xff}
+)
+
+// Color returns the colour of a plot's i-th series.
+func Color(i int) color.NRGBA {
+	palette := []color.NRGBA{Blue, Orange, Green, Vermillion, Purple, Sky, Grey}
+	return palette[i%len(palette)]
+}
+
+// Line returns the stroke of a plot's i-th series. The dashes differ too, so
+// that the series stay apart in a grey print.
+func Line(i int) draw.LineStyle {
+	dashes := [][]vg.Length{nil, {5, 2}, {1.5, 1.5}, {5, 1.5, 1.5, 1.5}, {8, 3}}
+	return draw.LineStyle{Color: Color(i), Width: 1.2, Dashes: dashes[i%len(dashes)]}
+}
+
+// Glyph returns the marker of a plot's i-th series.
+func Glyph(i int) draw.GlyphStyle {
+	shapes := []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}}
+	return draw.GlyphStyle{Color: Color(i), Radius: 2.2, Shape: shapes[i%len(shapes)]}
+}
+
+// Text returns the figures' lettering at a size in points.
+func Text(size vg.Length) text.Style {
+	return text.Style{
+		Color:   Black,
+		Font:    font.Font{Typeface: "Liberation", Variant: "Sans", Size: size},
+		Handler: plot.DefaultTextHandler,
+	}
+}
+
+// New returns an empty plot with a light grid, and its legend at the top left.
+func New(title string) *plot.Plot {
+	p := plot.New()
+	p.BackgroundColor = nil
+	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = title, Text(10).Font, 5
+	p.Legend.TextStyle.Font = Text(8).Font
+	p.Legend.Top, p.Legend.Left, p.Legend.XOffs, p.Legend.Padding = true, true, 6, 2
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Label.TextStyle.Font, axis.Tick.Label.Font = Text(9).Font, Text(8).Font
+		axis.Label.Padding, axis.Padding, axis.Tick.Length = 3, 0, 3
+	}
+	grid := plotter.NewGrid()
+	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 0xe0}, color.Gray{Y: 0xe0}
+	p.Add(grid)
+	return p
+}

@@ -1,0 +1,74 @@
+package figure
+
+import (
+	"bytes"
+	"fmt"
+	"image/color"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"testbedd/internal/atomicfile"
+)
+
+// The widths of one column and of a whole page in a two-column paper.
+const (
+	ColumnWidth = 3.5 * vg.Inch
+	PageWidth   = 7.16 * vg.Inch
+)
+
+const (
+	margin vg.Length = 5
+	pngDPI           = 200
+)
+
+var formats = map[string]func(w, h vg.Length) vg.CanvasWriterTo{
+	".svg": func(w, h vg.Length) vg.CanvasWriterTo { return svgCanvas{vgsvg.New(w, h)} },
+	".pdf": func(w, h vg.Length) vg.CanvasWriterTo { return pdfCanvas{vgpdf.New(w, h)} },
+	".png": func(w, h vg.Length) vg.CanvasWriterTo {
+		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(w, h), vgimg.UseDPI(pngDPI))}
+	},
+}
+
+// Check reports whether path's extension names a format that Save writes.
+func Check(path string) error {
+	if formats[strings.ToLower(filepath.Ext(path))] == nil {
+		return fmt.Errorf("%q names no figure format; end it in .svg, .pdf or .png", path)
+	}
+	return nil
+}
+
+// Save writes what paint draws, whole or not at all, in the format of path's
+// extension. For a single plot p, paint is p.Draw.
+func Save(path string, width, height vg.Length, paint func(draw.Canvas)) error {
+	if err := Check(path); err != nil {
+		return err
+	}
+	canvas := formats[strings.ToLower(filepath.Ext(path))](width, height)
+	page := draw.New(canvas)
+	page.SetColor(color.White)
+	page.Fill(page.Path())
+	paint(draw.Crop(page, margin, -margin, margin, -margin))
+	return atomicfile.Write(path, func(w io.Writer) error {
+		_, err := canvas.WriteTo(w)
+		return err
+	})
+}
+
+// svgCanvas names fonts of equal metrics, for readers who lack Liberation Sans.
+type svgCanvas struct{ *vgsvg.Canvas }
+
+func (c svgCanvas) WriteTo(w io.Writer) (int64, error) {
+	var svg bytes.Buffer
+	if _, err := c.Canvas.WriteTo(&svg); err != nil {
+		return 0, err
+	}
+	const family = `style="font-family:Liberation Sans`
+	return io.Copy(w, strings.NewReader(strings.ReplaceAll(svg.String(), family, family+",Arial,Helvetica,sans-serif")))
+}
