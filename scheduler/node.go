@@ -1,14 +1,29 @@
 package scheduler
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 const (
 	// slack is the relative rounding error that the node forgives when it
 	// compares energies or times that were computed along different paths.
 	slack = 1e-12
-	// minWaitS keeps time moving under a policy that asks for ever shorter waits.
-	minWaitS = 1e-9
+	// epsilon is the spacing of float64 values near one.
+	epsilon = 0x1p-52
+	// fallbackTickS stands in for a shortest charging phase of zero wherever
+	// that would make cycles infinitely fast.
+	fallbackTickS = 0.01
 )
+
+// tickS is the charging phase of the fastest cycle.
+func (s Setup) tickS() float64 { return cmp.Or(s.MinChargeS, fallbackTickS) }
+
+// limitJ is the store's size, and +Inf for an unlimited store.
+func (s Setup) limitJ() float64 { return cmp.Or(s.CapacityJ, inf) }
+
+// endS is when the run ends, and +Inf if that is not known.
+func (s Setup) endS() float64 { return cmp.Or(s.DurationS, inf) }
 
 // Ledger is the account of a node's energy store.
 type Ledger struct {
@@ -61,13 +76,7 @@ type Node struct {
 func NewNode(setup Setup, policy Policy, onPhase func(Phase)) *Node {
 	n := &Node{
 		setup: setup, policy: policy, phases: phaseLog{emit: onPhase},
-		capacityJ: math.Inf(1), endS: math.Inf(1), powerW: math.NaN(),
-	}
-	if setup.CapacityJ > 0 {
-		n.capacityJ = setup.CapacityJ
-	}
-	if setup.DurationS > 0 {
-		n.endS = setup.DurationS
+		capacityJ: setup.limitJ(), endS: setup.endS(), powerW: math.NaN(),
 	}
 	n.ledger.StoredJ = min(setup.InitialJ, n.capacityJ)
 	return n
@@ -131,7 +140,9 @@ func (n *Node) Begin(a Action) bool {
 	}
 	if !a.Send {
 		a.Point = Point{}
-		a.UntilS = max(a.UntilS, n.nowS+minWaitS, math.Nextafter(n.nowS, math.Inf(1)))
+		if !(a.UntilS > n.nowS) {
+			a.UntilS = math.Nextafter(n.nowS, inf)
+		}
 		if n.action.Send {
 			// A node that returns to the harvester has something new to see.
 			n.fresh = true
@@ -149,7 +160,7 @@ func (n *Node) Begin(a Action) bool {
 // afford cuts a sending action to what the store covers.
 func (n *Node) afford(a Action) Action {
 	p := a.Point
-	refused := Action{UntilS: n.nowS + n.setup.MinChargeS, DamW: a.DamW}
+	refused := Action{UntilS: min(a.UntilS, n.nowS+n.setup.tickS()), DamW: a.DamW}
 	if n.mustCharge() || !(p.DrawW > 0) {
 		return refused
 	}
@@ -165,15 +176,18 @@ func (n *Node) afford(a Action) Action {
 		}
 		return a
 	}
-	a.UntilS = min(a.UntilS, n.nowS+n.ledger.StoredJ/p.DrawW)
+	if (a.UntilS-n.nowS)*p.DrawW > n.ledger.StoredJ {
+		a.UntilS = n.nowS + n.ledger.StoredJ/p.DrawW
+		if (a.UntilS-n.nowS)*p.DrawW > n.ledger.StoredJ {
+			// The clock is coarse beside a very short phase, so round it down.
+			a.UntilS = math.Nextafter(a.UntilS, 0)
+		}
+	}
 	if !(a.UntilS > n.nowS*(1+4*epsilon)) {
 		return refused
 	}
 	return a
 }
-
-// epsilon is the spacing of float64 values near one.
-const epsilon = 0x1p-52
 
 // Advance lets time pass until toS under the present reading. Only a packet
 // may run past its Action.UntilS, as it does when a real radio is late; that
@@ -242,7 +256,8 @@ func (n *Node) inPacket() bool { return n.action.Point.PacketS > 0 }
 func (n *Node) chargedS() float64 { return n.sinceS + n.setup.MinChargeS }
 
 // mustCharge reports whether a charging phase has begun and is still too short.
-// A shortfall of a few roundings counts as long enough.
+// A shortfall of a few roundings counts as long enough, but no time at all does
+// not: that would be a free look at a hidden harvest.
 func (n *Node) mustCharge() bool {
-	return !n.action.Send && n.nowS > n.sinceS && n.nowS < n.chargedS()*(1-8*epsilon)
+	return !n.action.Send && n.nowS > 0 && (n.nowS == n.sinceS || n.nowS < n.chargedS()*(1-8*epsilon))
 }

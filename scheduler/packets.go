@@ -1,0 +1,65 @@
+package scheduler
+
+import "math"
+
+// lateShare is how much longer than planned a run's last packets may take, so
+// that a bench that wakes a little late still sends them.
+const lateShare = 0.1
+
+// packetJ is the cost of one packet, and zero where any length will do.
+func (p Point) packetJ() float64 { return p.DrawW * p.PacketS }
+
+// covers reports whether storedJ pays for one packet.
+func (p Point) covers(storedJ float64) bool { return storedJ >= p.packetJ()*(1-slack) }
+
+// usableLink is the setup's link without the modes whose packets are larger
+// than the store or longer than the run. If that leaves none, nothing can be
+// sent, and the link is returned whole.
+func usableLink(s Setup) *Link {
+	var modes []Mode
+	for _, p := range s.Link.modes {
+		if p.covers(s.limitJ()) && p.PacketS <= s.endS() {
+			// Modes of rate zero keep the places of those that are left out.
+			for len(modes) <= p.Mode {
+				modes = append(modes, Mode{DrawW: p.DrawW})
+			}
+			modes[p.Mode] = Mode{DrawW: p.DrawW, RateBps: p.RateBps, PacketS: p.PacketS}
+		}
+	}
+	if link, err := NewModes(modes); err == nil {
+		return link
+	}
+	return s.Link
+}
+
+// lastPackets picks the mode whose whole packets get the most bits out of the
+// store in the time left, and says how long they take. That time is zero if no
+// packet can be sent any more.
+func lastPackets(link *Link, storedJ, leftS float64) (best Point, forS float64) {
+	most := 0.0
+	for _, p := range link.modes {
+		sendS := min(storedJ/p.DrawW, leftS)
+		if p.PacketS > 0 {
+			sendS = p.PacketS * math.Floor(sendS/p.PacketS*(1+slack))
+		}
+		if bits := sendS * p.RateBps; bits > most {
+			most, best, forS = bits, p, sendS
+		}
+	}
+	return best, forS
+}
+
+// closing makes a decision to charge end in time to empty the store in whole
+// packets before the run ends, and sends once that time has come.
+func closing(link *Link, s State, leftS float64, d Decision) Decision {
+	point, sendS := lastPackets(link, s.StoredJ, leftS)
+	spareS := leftS - sendS*(1+lateShare)
+	if sendS > 0 && spareS <= sendS*lateShare/2 {
+		return Decision{Send: true, Point: point, ForS: sendS, DamW: d.DamW}
+	}
+	// Charging brings that moment forward, so approach it by halves.
+	if waitS := max(spareS/2, link.lean.PacketS*lateShare/2); d.ForS == 0 || waitS < d.ForS {
+		d.ForS = waitS
+	}
+	return d
+}

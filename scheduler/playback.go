@@ -1,0 +1,85 @@
+package scheduler
+
+// playback follows a schedule that was computed in advance.
+type playback struct {
+	link, usable *Link
+	endS, limitJ float64
+	phases       []Phase // not yet over
+	dams         []Dam   // likewise
+
+	// owedJ is what the schedule has spent in the phases that are over, less
+	// what packets have cost. point is the mode of the latest sending phase.
+	owedJ float64
+	point Point
+}
+
+// NewPlayback returns a policy that plays an optimum's schedule. Where the link
+// sends whole packets it falls behind the schedule by less than one packet, and
+// catches up before the store spills or the run ends.
+func NewPlayback(s Setup, o Optimum) Policy {
+	usable := usableLink(s)
+	p := &playback{link: s.Link, usable: usable, limitJ: s.limitJ(), phases: o.Schedule, dams: o.Dams, point: usable.lean}
+	if n := len(o.Schedule); n > 0 {
+		p.endS = o.Schedule[n-1].EndS
+	}
+	return p
+}
+
+func (*playback) Observe(_, _ float64) {}
+
+func (p *playback) Decide(s State) Decision {
+	for len(p.phases) > 0 && s.NowS >= p.phases[0].EndS*(1-2*epsilon) {
+		over := p.phases[0]
+		p.owedJ += over.DrawW * (over.EndS - over.StartS)
+		p.phases = p.phases[1:]
+	}
+	if len(p.phases) == 0 {
+		return Decision{}
+	}
+	phase := p.phases[0]
+	d := Decision{Send: phase.Send, ForS: phase.EndS - s.NowS, DamW: p.damAt(s.NowS)}
+	if phase.Send {
+		p.point = p.pointOf(phase, d.DamW)
+	}
+	d.Point = p.point
+	if p.point.PacketS == 0 {
+		return d
+	}
+	return p.packet(s, phase, d)
+}
+
+// packet adapts a decision to a mode with whole packets.
+func (p *playback) packet(s State, phase Phase, d Decision) Decision {
+	owedJ := p.owedJ + phase.DrawW*(phase.EndS-phase.StartS)
+	due := phase.Send && owedJ >= p.point.packetJ()/2 || s.StoredJ >= p.limitJ*(1-slack)
+	d.Send = due && p.point.covers(s.StoredJ) && p.point.PacketS <= p.endS-s.NowS
+	if !d.Send {
+		d = closing(p.usable, s, p.endS-s.NowS, d)
+	}
+	if d.Send {
+		p.owedJ -= d.Point.packetJ()
+	}
+	return d
+}
+
+// pointOf is the operating point of a sending phase. A mode whose packets can
+// never be sent gives way to the best of the others.
+func (p *playback) pointOf(phase Phase, damW float64) Point {
+	if p.link.shannon != nil {
+		return Point{DrawW: phase.DrawW, RateBps: phase.RateBps}
+	}
+	if point := p.link.Within(phase.DrawW * (1 + slack)); point.covers(p.limitJ) && point.PacketS <= p.endS {
+		return point
+	}
+	return p.usable.Best(damW)
+}
+
+func (p *playback) damAt(nowS float64) float64 {
+	for len(p.dams) > 1 && nowS >= p.dams[0].EndS {
+		p.dams = p.dams[1:]
+	}
+	if len(p.dams) == 0 {
+		return 0
+	}
+	return p.dams[0].HeightW
+}
