@@ -1,0 +1,40 @@
+package atomicfile
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+func text(s string, err error) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, writeErr := io.WriteString(w, s)
+		return errors.Join(err, writeErr)
+	}
+}
+
+func TestAFailedWriteKeepsTheOldFile(t *testing.T) {
+	dir := t.TempDir()
+	path := filepath.Join(dir, "out.csv")
+	if err := Write(path, text("old", nil)); err != nil {
+		t.Fatal(err)
+	}
+	if err := Write(path, text("new", io.ErrUnexpectedEOF)); !errors.Is(err, io.ErrUnexpectedEOF) {
+		t.Fatalf("got %v, want the cause", err)
+	}
+	got, _ := os.ReadFile(path)
+	if files, _ := os.ReadDir(dir); string(got) != "old" || len(files) != 1 {
+		t.Errorf("the file holds %q among %d files, want \"old\" alone", got, len(files))
+	}
+}
+
+func TestAnUnusablePathIsNamed(t *testing.T) {
+	dir := t.TempDir()
+	for _, path := range []string{dir, filepath.Join(dir, "missing", "out.csv")} {
+		if e, ok := errors.AsType[*PathError](Write(path, text("x", nil))); !ok || e.Path != path {
+			t.Errorf("%s gave %v, want a PathError", path, e)
+		}
+	}
+}
