@@ -19,8 +19,7 @@ import (
 type Antenna struct {
 	mu         sync.Mutex
 	onRadio    bool
-	moved      time.Duration // the last change of position
-	harvested  time.Duration // when the stay on the harvester before it began
+	moved      [16]time.Duration // the latest changes of position, newest first
 	airUntil   time.Duration
 	violations []string
 }
@@ -49,10 +48,8 @@ func (a *Antenna) move(now time.Duration, toRadio bool) {
 	if now < a.airUntil {
 		a.violations = append(a.violations, fmt.Sprintf("at %v the switch moved under power", now))
 	}
-	if toRadio {
-		a.harvested = a.moved
-	}
-	a.onRadio, a.moved = toRadio, now
+	copy(a.moved[1:], a.moved[:])
+	a.onRadio, a.moved[0] = toRadio, now
 }
 
 // radiate notes a transmission that starts now, and reports whether it reaches
@@ -67,17 +64,25 @@ func (a *Antenna) radiate(now, until time.Duration) bool {
 	return a.onRadio
 }
 
-// harvestShare is the part of a recent interval that the antenna spent in its
-// latest stay on the harvester.
+// Gate is the part of a harvest that arrives through this antenna: none of it
+// while the antenna is on the radio.
+func (a *Antenna) Gate(harvest Power) Power {
+	return func(from, to time.Duration) float64 { return harvest(from, to) * a.harvestShare(from, to) }
+}
+
+// harvestShare is the part of a recent interval that the antenna spent on the
+// harvester.
 func (a *Antenna) harvestShare(from, to time.Duration) float64 {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	start, end := max(from, a.moved), to
-	if a.onRadio {
-		start, end = max(from, a.harvested), min(to, a.moved)
+	var total time.Duration
+	end, onRadio := to, a.onRadio
+	for i := 0; i < len(a.moved) && end > from; i++ {
+		start := min(max(a.moved[i], from), end)
+		if !onRadio {
+			total += end - start
+		}
+		end, onRadio = start, !onRadio
 	}
-	if end <= start {
-		return 0
-	}
-	return float64(end-start) / float64(to-from)
+	return float64(total) / float64(to-from)
 }

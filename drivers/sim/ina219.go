@@ -1,0 +1,137 @@
+package sim
+
+import (
+	"cmp"
+	"errors"
+	"math/rand/v2"
+	"sync"
+	"time"
+
+	"periph.io/x/conn/v3/physic"
+
+	"testbedd/drivers"
+)
+
+// INA219Opts describes a simulated INA219. Apart from the address and the shunt,
+// the zero value is a flawless chip on an infinitely fast bus.
+type INA219Opts struct {
+	Address  uint16
+	ShuntOhm float64
+	// BusHz is the I²C clock. Each transfer takes the time of its bits.
+	BusHz int
+	// Gain and OffsetV are the hidden errors of the shunt voltage, and BusGain that
+	// of the bus voltage. A gain of zero means one.
+	Gain, OffsetV, BusGain float64
+	// NoiseCounts is the standard deviation of one sample, on both inputs.
+	NoiseCounts float64
+	// Slow stretches conversions: 0.1 is the datasheet's worst case.
+	Slow float64
+	Seed uint64
+}
+
+// INA219Counts is what a simulated INA219 has seen.
+type INA219Counts struct {
+	// Transfers counts those for its address, and Failed those made to fail.
+	Transfers, Failed int64
+	// Conversions counts those that finished, read or not.
+	Conversions int64
+	// Brownouts counts the calls of [INA219.Brownout].
+	Brownouts int64
+}
+
+// INA219 is an I²C bus, in periph's sense, with one INA219 on it.
+type INA219 struct {
+	clock drivers.Clock
+	opts  INA219Opts
+
+	mu       sync.Mutex
+	chip     inaChip
+	failures int
+	counts   INA219Counts
+}
+
+// errNoAck is what Linux says when nothing acknowledges an address.
+var errNoAck = errors.New("remote I/O error")
+
+// NewINA219 returns a chip that has just been powered, with its terminals on an input.
+func NewINA219(clock drivers.Clock, input Input, opts INA219Opts) *INA219 {
+	opts.Gain, opts.BusGain = cmp.Or(opts.Gain, 1), cmp.Or(opts.BusGain, 1)
+	s := &INA219{clock: clock, opts: opts}
+	s.chip = inaChip{opts: &s.opts, input: input, random: rand.New(rand.NewPCG(opts.Seed, uint64(opts.Address)))}
+	s.chip.reset(clock.Now())
+	return s
+}
+
+// Connect moves the terminals to another input.
+func (s *INA219) Connect(input Input) {
+	s.change(func() { s.chip.input = input })
+}
+
+// Fail makes the next n transfers fail. Zero ends the fault.
+func (s *INA219) Fail(n int) {
+	s.change(func() { s.failures = n })
+}
+
+// Brownout resets the chip, as a dip in its supply does.
+func (s *INA219) Brownout() {
+	s.change(func() {
+		s.counts.Brownouts++
+		s.chip.reset(s.clock.Now())
+	})
+}
+
+// Stall stops conversions from finishing, or lets them again. The chip still answers.
+func (s *INA219) Stall(stalled bool) {
+	s.change(func() { s.chip.stalled = stalled })
+}
+
+// Counts returns the counts so far.
+func (s *INA219) Counts() (counts INA219Counts) {
+	s.change(func() { counts = s.counts })
+	return counts
+}
+
+// change runs f on a chip that is up to date.
+func (s *INA219) change(f func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.counts.Conversions += s.chip.advance(s.clock.Now())
+	f()
+}
+
+// String implements periph's i2c.Bus.
+func (s *INA219) String() string { return "sim" }
+
+// SetSpeed implements periph's i2c.Bus. It fails, as it does on a Pi.
+func (s *INA219) SetSpeed(physic.Frequency) error { return errors.ErrUnsupported }
+
+// Tx implements periph's i2c.Bus. The transfer takes effect at its end.
+func (s *INA219) Tx(address uint16, w, r []byte) error {
+	if s.opts.BusHz > 0 {
+		bits := 1 + messageBits(w) + messageBits(r)
+		s.clock.Sleep(time.Duration(bits) * time.Second / time.Duration(s.opts.BusHz))
+	}
+	if address != s.opts.Address {
+		return errNoAck
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.counts.Transfers++
+	if s.failures > 0 {
+		s.failures--
+		s.counts.Failed++
+		return errNoAck
+	}
+	now := s.clock.Now()
+	s.counts.Conversions += s.chip.advance(now)
+	s.chip.transfer(now, w, r)
+	return nil
+}
+
+// messageBits is a start, then the address and the data with an acknowledgement each.
+func messageBits(data []byte) int {
+	if len(data) == 0 {
+		return 0
+	}
+	return 1 + 9*(1+len(data))
+}
