@@ -1,0 +1,124 @@
+package rn2xx3
+
+import (
+	"errors"
+	"math"
+	"time"
+
+	"testbedd/drivers"
+	"testbedd/drivers/lora"
+)
+
+// Listen implements [drivers.Receiver]. One frame ends the module's reception.
+func (r *Radio) Listen(s drivers.Setting) error {
+	// A listener's power is of no account, and changing it would stop reception.
+	s.Power = r.module.Steps[0].Power
+	if err := r.module.Check(s); err != nil {
+		return err
+	}
+	r.catchUp()
+	if r.known && r.listening && r.tuned == s && r.conn.Clock.Now() <= r.pausedUntil {
+		return nil
+	}
+	err := r.listen(s)
+	if errors.Is(err, errBusy) {
+		// The module was listening after all, as after a frame reported twice.
+		r.known = false
+		err = r.listen(s)
+	}
+	return r.fault(err)
+}
+
+func (r *Radio) listen(s drivers.Setting) error {
+	if err := r.tune(s); err != nil {
+		return err
+	}
+	if r.watchdog {
+		if err := r.set("wdt 0"); err != nil {
+			return err
+		}
+		r.watchdog = false
+	}
+	if err := r.do("radio rx 0"); err != nil {
+		return err
+	}
+	r.listening = true
+	return nil
+}
+
+// stopListening ends reception. Firmware before 1.0.5 cannot, so its state is
+// marked unknown, which restarts it.
+func (r *Radio) stopListening() error {
+	// A radio_err that the stop itself causes is no damaged frame.
+	r.listening = false
+	got, err := r.askOptional("radio rxstop")
+	r.known = r.known && got.kind == accepted
+	return err
+}
+
+// maxStrikes is how often in a row an optional command may go unanswered. Once is
+// not enough to drop it, since the module may have been away.
+const maxStrikes = 2
+
+// askOptional sends a command that not every firmware has, and stops sending one
+// that is refused or ignored.
+func (r *Radio) askOptional(command string) (reply, error) {
+	if r.strikes[command] >= maxStrikes {
+		return reply{kind: refused}, nil
+	}
+	got, err := r.ask(command)
+	switch {
+	case errors.Is(err, lora.ErrSilent):
+		// The reply may yet come, and only a restart keeps it from the next command.
+		r.known = false
+		r.strikes[command]++
+		return reply{kind: refused}, nil
+	case got.kind == refused:
+		r.strikes[command] = maxStrikes
+	case err == nil:
+		r.strikes[command] = 0
+	}
+	return got, err
+}
+
+// Receive implements [drivers.Receiver]. A damaged frame has no payload. When a
+// wait ends with no frame, the module must show that it is still there.
+func (r *Radio) Receive(wait time.Duration) (drivers.Frame, bool, error) {
+	if f, ok := r.inbox.Take(); ok {
+		return f, true, nil
+	}
+	if !r.conn.IsOpen() {
+		return drivers.Frame{}, false, r.fault(errors.New("the port is closed"))
+	}
+	came, err := r.conn.Await(r.conn.Clock.Now()+wait, func(text string) bool {
+		r.note(text)
+		return len(r.inbox) > 0
+	})
+	if !came && err == nil && wait > 0 {
+		_, err = r.ask("radio get pwr")
+	}
+	if f, ok := r.inbox.Take(); ok {
+		r.known = r.known && err == nil
+		if len(f.Payload) > 0 {
+			f.SNRDB, f.RSSIDBm = r.figure("radio get snr"), r.figure("radio get rssi")
+		}
+		return f, true, nil
+	}
+	if err == nil && !r.known && wait > 0 {
+		err = errors.New("the module restarted or sent an unreadable line, so a frame may have been missed")
+	}
+	return drivers.Frame{}, false, r.fault(err)
+}
+
+// figure asks for a figure of the last frame. A failure costs only the figure:
+// the next Listen finds the module's state unknown.
+func (r *Radio) figure(query string) float64 {
+	if !r.known {
+		return math.NaN()
+	}
+	got, err := r.askOptional(query)
+	if r.fault(err) != nil || got.kind != number {
+		return math.NaN()
+	}
+	return float64(got.value)
+}

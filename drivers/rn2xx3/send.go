@@ -1,0 +1,69 @@
+package rn2xx3
+
+import (
+	"errors"
+	"fmt"
+	"time"
+)
+
+// Send implements [drivers.Sender]. The module confirms a packet with
+// radio_tx_ok. Without that, Send waits out the airtime and restarts it.
+func (r *Radio) Send(payload []byte) error {
+	if len(payload) == 0 || len(payload) > r.module.MaxPayload {
+		return fmt.Errorf("%s: a payload has 1 to %d bytes, not %d", r.module.Name, r.module.MaxPayload, len(payload))
+	}
+	if err := r.Tune(r.wanted); err != nil {
+		return err
+	}
+	airtime := r.module.Airtime(r.tuned, len(payload))
+	latestStart, err := r.transmit(payload, airtime)
+	if err == nil {
+		return nil
+	}
+	r.conn.SleepUntil(latestStart + airtime + airtime/16)
+	if resetErr := r.reset(); resetErr != nil {
+		err = fmt.Errorf("%w; then %w", err, resetErr)
+	}
+	return r.fault(err)
+}
+
+// transmit also returns the latest time at which the packet can have started.
+func (r *Radio) transmit(payload []byte, airtime time.Duration) (time.Duration, error) {
+	asked := r.conn.Clock.Now()
+	if err := r.do(fmt.Sprintf("radio tx %X", payload)); err != nil {
+		latest := r.conn.Clock.Now()
+		if !r.conn.IsOpen() {
+			// The command may have got through before the port failed.
+			latest = max(latest, asked+r.conn.Timeout)
+		}
+		return latest, err
+	}
+	started := r.conn.Clock.Now()
+	var result kind
+	ends := func(text string) bool {
+		got := r.note(text).kind
+		if got == sent || got == failed || got == banner {
+			result = got
+			return true
+		}
+		return false
+	}
+	_, err := r.conn.Await(r.conn.Deadline()+airtime, ends)
+	if err == nil && result == sent && r.conn.Clock.Now() < asked+airtime {
+		// No packet is that quick, so this may be the reply to an earlier one.
+		err = r.conn.Watch(started+airtime+airtime/16, func(text string) { ends(text) })
+	}
+	switch {
+	case err != nil || result == sent:
+	case result == failed:
+		err = errors.New("radio_err")
+	case result == banner:
+		err = errRestarted
+	default:
+		err = fmt.Errorf("no radio_tx_ok within %v of the packet's end", r.conn.Timeout)
+	}
+	if err != nil {
+		return started, fmt.Errorf("radio tx: %w", err)
+	}
+	return started, nil
+}

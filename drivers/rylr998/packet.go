@@ -1,0 +1,120 @@
+package rylr998
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"testbedd/drivers"
+)
+
+// slowest is the factory's setting, to which a restart returns. No other takes
+// longer.
+var slowest = drivers.Setting{SF: 9, BandwidthKHz: 125}
+
+// codeTransmitTimeout follows the +OK of a packet that did not leave.
+const codeTransmitTimeout = 10
+
+// Send implements [drivers.Sender]. The payload must be printable ASCII. The
+// module's +OK does not say that the packet has left, so Send then waits out the
+// airtime: after any doubt, that of the slowest setting.
+func (r *Radio) Send(payload []byte) error {
+	if len(payload) == 0 || len(payload) > maxPayload {
+		return fmt.Errorf("%s: a payload has 1 to %d bytes, not %d", r.module.Name, maxPayload, len(payload))
+	}
+	if i := slices.IndexFunc(payload, func(b byte) bool { return b < ' ' || b > '~' }); i >= 0 {
+		return fmt.Errorf("%s: byte %d of the payload is not printable ASCII", r.module.Name, i+1)
+	}
+	if err := r.Tune(r.wanted); err != nil {
+		return err
+	}
+	latestStart, err := r.start(payload)
+	if err == nil {
+		err = r.hold(latestStart + r.longest(r.tuned, payload))
+	}
+	if err != nil || !r.known {
+		r.conn.SleepUntil(latestStart + r.longest(slowest, payload))
+	}
+	if err != nil {
+		return r.fault(fmt.Errorf("AT+SEND: %w", err))
+	}
+	return nil
+}
+
+func (r *Radio) longest(s drivers.Setting, payload []byte) time.Duration {
+	airtime := r.module.Airtime(s, len(payload))
+	return airtime + margin(airtime)
+}
+
+// start also returns the latest time at which the packet can have started. An
+// +ERR does not end the wait: it may be unprompted, with the +OK still to come.
+func (r *Radio) start(payload []byte) (time.Duration, error) {
+	deadline := r.conn.Deadline()
+	var refusal error
+	_, err := r.conn.Ask(fmt.Sprintf("AT+SEND=0,%d,%s", len(payload), payload), func(text string) bool {
+		got := r.note(text)
+		if got.kind == refused {
+			refusal = got.refusal()
+		}
+		return got.kind == accepted
+	})
+	if err == nil {
+		return r.conn.Clock.Now(), nil
+	}
+	if refusal != nil && r.conn.IsOpen() {
+		err = refusal
+	}
+	return max(deadline, r.conn.Clock.Now()), err
+}
+
+// hold waits for a confirmed packet to end, and reports news that it did not.
+func (r *Radio) hold(until time.Duration) error {
+	var failure error
+	portErr := r.conn.Watch(until, func(text string) {
+		switch got := r.note(text); {
+		case got.kind == restarted:
+			failure = errors.New("the module restarted; check its supply")
+		case got.kind == refused && got.number == codeTransmitTimeout:
+			failure = got.refusal()
+		}
+	})
+	// The confirmation stands if the port fails after it.
+	r.known = r.known && portErr == nil
+	return failure
+}
+
+// Listen implements [drivers.Receiver]. It leaves the power as it is.
+func (r *Radio) Listen(s drivers.Setting) error {
+	s.Power = 0
+	if err := r.module.Check(s); err != nil {
+		return err
+	}
+	if err := r.wake(); err != nil {
+		return r.fault(err)
+	}
+	return r.fault(r.setRate(s))
+}
+
+// Receive implements [drivers.Receiver]. A damaged frame has no payload. When a
+// wait ends with no frame, the module must show that it is still there.
+func (r *Radio) Receive(wait time.Duration) (drivers.Frame, bool, error) {
+	if f, ok := r.inbox.Take(); ok {
+		return f, true, nil
+	}
+	if !r.conn.IsOpen() {
+		return drivers.Frame{}, false, r.fault(errors.New("the port is closed"))
+	}
+	came, err := r.conn.Await(r.conn.Clock.Now()+wait, func(text string) bool { return r.note(text).kind == heard })
+	if !came && err == nil && wait > 0 {
+		err = r.do("AT")
+	}
+	if f, ok := r.inbox.Take(); ok {
+		r.known = r.known && err == nil
+		return f, true, nil
+	}
+	if err == nil && !r.known && wait > 0 {
+		err = errors.New("the module restarted or sent an unreadable line, so a frame may have been missed")
+	}
+	return drivers.Frame{}, false, r.fault(err)
+}

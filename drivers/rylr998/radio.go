@@ -1,0 +1,199 @@
+// Package rylr998 drives REYAX's RYLR998 LoRa module through its AT commands
+// (LoRa AT Command Guide for RYLR998 and RYLR498, 2021).
+//
+// Wire TX, RX and ground at 3.3 V; the line runs at 115200 8N1. Only the
+// RYLR998_M4 has an antenna connector. Packets are broadcast on network 18, the
+// factory's. The driver follows the guide and has not been run against a real module.
+package rylr998
+
+import (
+	"fmt"
+
+	"testbedd/drivers"
+	"testbedd/drivers/internal/line"
+	"testbedd/drivers/lora"
+)
+
+const (
+	network = 18
+	// unknown stands for a value that the module did not tell.
+	unknown = -1
+)
+
+var bandwidthCodes = map[int]int{125: 7, 250: 8, 500: 9}
+
+// Radio is one module, as a [drivers.Sender] or a [drivers.Receiver]. It serves
+// one caller at a time.
+type Radio struct {
+	module lora.Module
+	conn   line.Conn
+
+	// known means that the module is initialised and every line since was
+	// understood. Without it, tuned means nothing.
+	known bool
+	tuned drivers.Setting
+	// wanted is the setting of the last Tune.
+	wanted drivers.Setting
+	// joined means that the network has been written or read back once.
+	joined bool
+	inbox  line.Inbox
+}
+
+// New returns a driver. It opens the port when it is first used.
+func New(opts lora.Options) *Radio {
+	return &Radio{module: Module(), conn: line.Conn{Options: opts, Opaque: frameData}}
+}
+
+// Close closes the port.
+func (r *Radio) Close() error {
+	r.known = false
+	return r.conn.Close()
+}
+
+// Silence implements [drivers.Sender] by restarting the module.
+func (r *Radio) Silence() error { return r.fault(r.reset()) }
+
+// Tune implements [drivers.Sender]. The power goes to the module's flash, so it
+// is written only when it differs.
+func (r *Radio) Tune(s drivers.Setting) error {
+	if err := r.module.Check(s); err != nil {
+		return err
+	}
+	r.wanted = s
+	if err := r.wake(); err != nil {
+		return r.fault(err)
+	}
+	if s.Power != r.tuned.Power {
+		if err := r.do(fmt.Sprintf("AT+CRFOP=%d", s.Power)); err != nil {
+			return r.fault(err)
+		}
+		// The module is deaf from now until it is given its parameters again.
+		r.tuned = drivers.Setting{Power: s.Power}
+	}
+	return r.fault(r.setRate(s))
+}
+
+// fault names the module in an error, after which its state is unknown.
+func (r *Radio) fault(err error) error {
+	if err == nil {
+		return nil
+	}
+	r.known = false
+	return fmt.Errorf("%s: %w", r.module.Name, err)
+}
+
+// note takes in what a line says by itself, whatever command is pending.
+func (r *Radio) note(text string) reply {
+	got := parse(text)
+	switch got.kind {
+	case unreadable, restarting, restarted:
+		r.known = false
+	case heard:
+		r.inbox.Put(got.frame)
+	}
+	return got
+}
+
+// catchUp reads the lines that came while no command was pending. A port that
+// has failed meanwhile is left for the next initialisation to reopen.
+func (r *Radio) catchUp() {
+	if r.conn.IsOpen() && r.conn.Watch(0, func(text string) { r.note(text) }) != nil {
+		r.known = false
+	}
+}
+
+// ask sends a command, and waits for a reply of the wanted kind or a refusal.
+func (r *Radio) ask(command string, want kind) (reply, error) {
+	var got reply
+	_, err := r.conn.Ask(command, func(text string) bool {
+		got = r.note(text)
+		return got.kind == want || got.kind == refused
+	})
+	if err != nil {
+		return reply{}, fmt.Errorf("%s: %w", command, err)
+	}
+	return got, nil
+}
+
+// do sends a command that must be accepted.
+func (r *Radio) do(command string) error {
+	got, err := r.ask(command, accepted)
+	if got.kind == refused {
+		return fmt.Errorf("%s: %w", command, got.refusal())
+	}
+	return err
+}
+
+// query reads a number back. It is unknown if the module does not tell it, and a
+// reply that comes later cannot be taken for another's, since it bears the name.
+func (r *Radio) query(name string) (int, error) {
+	var got reply
+	_, err := r.conn.Ask("AT+"+name+"?", func(text string) bool {
+		got = r.note(text)
+		return got.name == name || got.kind == refused || got.kind == accepted
+	})
+	switch {
+	case !r.conn.IsOpen():
+		return unknown, err
+	case got.name == name:
+		return got.number, nil
+	}
+	return unknown, nil
+}
+
+// reset restarts the module. Replies to earlier commands all come before +READY,
+// so none can be taken for the reply to a later one.
+func (r *Radio) reset() error {
+	r.catchUp()
+	r.known = false
+	if err := r.conn.Restart(); err != nil {
+		return err
+	}
+	got, err := r.ask("AT+RESET", restarted)
+	if got.kind == refused {
+		// Stray bytes in the module's buffer spoil the first command.
+		if _, err = r.conn.Ask("AT+RESET", func(text string) bool { return r.note(text).kind == restarted }); err != nil {
+			err = fmt.Errorf("AT+RESET: %w", err)
+		}
+	}
+	return err
+}
+
+// wake initialises the module unless its state is known.
+func (r *Radio) wake() error {
+	if r.catchUp(); r.known {
+		return nil
+	}
+	if err := r.reset(); err != nil {
+		return err
+	}
+	r.known = true
+	if err := r.join(); err != nil {
+		return err
+	}
+	power, err := r.query("CRFOP")
+	if err != nil {
+		return err
+	}
+	r.tuned = drivers.Setting{Power: power}
+	return r.do(fmt.Sprintf("AT+BAND=%d", r.conn.FrequencyHz))
+}
+
+// join sets the network, which goes to flash. A module that does not tell its
+// network is written to once.
+func (r *Radio) join() error {
+	current, err := r.query("NETWORKID")
+	if err == nil && current != network && (current != unknown || !r.joined) {
+		err = r.do(fmt.Sprintf("AT+NETWORKID=%d", network))
+	}
+	r.joined = r.joined || err == nil
+	return err
+}
+
+func (r *Radio) setRate(s drivers.Setting) error {
+	if s.SF == r.tuned.SF && s.BandwidthKHz == r.tuned.BandwidthKHz {
+		return nil
+	}
+	r.tuned.SF, r.tuned.BandwidthKHz = s.SF, s.BandwidthKHz
+	return r.do(fmt.Sprintf("AT+PARAMETER=%d,%d,1,%d", s.SF, bandwidthCodes[s.BandwidthKHz], preamble))
+}
