@@ -107,6 +107,11 @@ func lineOf(data []byte, err error) string {
 }
 
 func (f *File) check() error {
+	if f.Link != nil {
+		if err := f.Link.check(); err != nil {
+			return fmt.Errorf("link: %w", err)
+		}
+	}
 	for role, sensor := range f.Sensors {
 		if err := sensor.check(); err != nil {
 			return fmt.Errorf("sensors %q: %w", role, err)

@@ -1,4 +1,86 @@
 package calibration
 
-// Link is what a sweep of a radio's modes found.
-type Link struct{}
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+)
+
+// Link is what a sweep of a radio's modes found. It holds for one kind of
+// module, frequency and payload size, and for the antennas as they stood.
+type Link struct {
+	Basis        Basis      `json:"basis"`
+	Taken        time.Time  `json:"taken"`
+	Module       string     `json:"module"`
+	FrequencyHz  int64      `json:"frequency_hz"`
+	PayloadBytes int        `json:"payload_bytes"`
+	Modes        []LinkMode `json:"modes"`
+	// Curve is nil where too few modes were measured for a fit.
+	Curve *LinkCurve `json:"curve,omitempty"`
+}
+
+// LinkMode is what was measured at one setting.
+type LinkMode struct {
+	// Power is in the module's own steps.
+	Power        int `json:"power"`
+	SF           int `json:"sf"`
+	BandwidthKHz int `json:"bandwidth_khz"`
+
+	Sent      int `json:"sent"`
+	Delivered int `json:"delivered"`
+	// Finalist means that the counts are of packets sent after the mode was
+	// picked as one of the best, so that luck in the picking does not flatter it.
+	Finalist bool `json:"finalist"`
+	// OverheadS is the time that nine packets in ten took at most, beyond their
+	// airtime and the switch's settling.
+	OverheadS float64 `json:"overhead_s"`
+	// EnergyJ is what the supply gave for each packet, over the mean time SpanS
+	// that one took. Both are zero without a supply sensor.
+	EnergyJ float64 `json:"energy_j,omitempty"`
+	SpanS   float64 `json:"span_s,omitempty"`
+	// RSSIDBm and SNRDB are means over the delivered packets, where reported.
+	RSSIDBm *float64 `json:"rssi_dbm,omitempty"`
+	SNRDB   *float64 `json:"snr_db,omitempty"`
+}
+
+// Delivery is the share of packets that arrived.
+func (m LinkMode) Delivery() float64 { return float64(m.Delivered) / float64(m.Sent) }
+
+// DeliveryInterval is Wilson's 95% confidence interval for [LinkMode.Delivery].
+func (m LinkMode) DeliveryInterval() (low, high float64) {
+	const z = 1.959964
+	n, p := float64(m.Sent), m.Delivery()
+	centre, half := p+z*z/(2*n), z*math.Sqrt(p*(1-p)/n+z*z/(4*n*n))
+	return max((centre-half)/(1+z*z/n), 0), min((centre+half)/(1+z*z/n), 1)
+}
+
+// LinkCurve is the paper's link, BandwidthHz·log₂(1 + Gain·ρ), fitted to the
+// best goodput measured at each radiated power ρ.
+type LinkCurve struct {
+	Gain        float64 `json:"gain"`
+	BandwidthHz float64 `json:"bandwidth_hz"`
+	Points      int     `json:"points"`
+	// RMSBps is the root mean square of the residuals, and R2 the share of the
+	// goodput's variance that the curve explains.
+	RMSBps float64 `json:"rms_bps"`
+	R2     float64 `json:"r2"`
+}
+
+func (l *Link) check() error {
+	if l.Basis != Measured && l.Basis != Simulated {
+		return errors.New("the basis is neither measured nor simulated")
+	}
+	const hourS, maxJ = 3600, 1e6
+	for i, m := range l.Modes {
+		switch {
+		case m.Sent < 1 || m.Delivered < 0 || m.Delivered > m.Sent:
+			return fmt.Errorf("mode %d: %d of %d packets cannot have been delivered", i+1, m.Delivered, m.Sent)
+		case !(m.OverheadS >= 0 && m.OverheadS <= hourS && m.SpanS >= 0 && m.SpanS <= hourS):
+			return fmt.Errorf("mode %d: a time is negative or over an hour", i+1)
+		case !(m.EnergyJ >= 0 && m.EnergyJ <= maxJ):
+			return fmt.Errorf("mode %d: a packet cannot take %g J", i+1, m.EnergyJ)
+		}
+	}
+	return nil
+}

@@ -1,14 +1,90 @@
 package config
 
+import "cmp"
+
+// Shielded is the region in which no radio rule applies.
+const Shielded = "shielded"
+
 // Radio is the sending module.
 type Radio struct {
 	Driver string `yaml:"driver" oneof:"rn2483,rn2903,rylr998,sim" required:"true"`
 	Port   string `yaml:"port"`
+	// Baud is zero for the module's own.
+	Baud int `yaml:"baud" min:"300" max:"4000000"`
+	// TimeoutS is the deadline for the reply to one command.
+	TimeoutS float64 `yaml:"timeout" unit:"s" min:"200ms" max:"1min"`
+
 	Region string `yaml:"region" oneof:"eu868,us915,shielded"`
+	// FrequencyHz is zero for the region's usual one.
+	FrequencyHz float64 `yaml:"frequency" unit:"Hz" min:"100MHz" max:"1GHz"`
+	// MaxPowerW caps the power at the antenna port. Zero leaves it to the region.
+	MaxPowerW    float64 `yaml:"max_power" unit:"W" above:"0" max:"1kW"`
+	PayloadBytes int     `yaml:"payload" min:"16" max:"255"`
+	SupplyV      float64 `yaml:"supply_voltage" unit:"V" min:"1.8V" max:"5.5V"`
+
+	// These lists narrow the table of modes. Powers are in the module's steps.
+	Powers           []int     `yaml:"powers" min:"-3" max:"22"`
+	SpreadingFactors []int     `yaml:"spreading_factors" min:"7" max:"12"`
+	BandwidthsHz     []float64 `yaml:"bandwidths" unit:"Hz" min:"125kHz" max:"500kHz"`
+
+	// The rest is for the driver sim.
+	Module string `yaml:"module" oneof:"rn2483,rn2903,rylr998"`
+	// PathLossDB is zero for the loss at which the cheapest mode starts to fail.
+	PathLossDB float64 `yaml:"path_loss" unit:"dB" above:"0" max:"200"`
+	// Loss is the share of packets that is lost whatever the signal.
+	Loss float64 `yaml:"loss" min:"0" max:"1"`
+	Seed uint64  `yaml:"seed"`
 }
 
-// Receiver is the listening module.
+func (r *Radio) defaults() { *r = Radio{TimeoutS: 1, PayloadBytes: 32, SupplyV: 3.3} }
+
+func (r *Radio) check(key string, c *Config) error {
+	for _, hz := range r.BandwidthsHz {
+		if hz != 125e3 && hz != 250e3 && hz != 500e3 {
+			return c.Errorf(key+".bandwidths", "%g Hz is not a LoRa bandwidth; use 125kHz, 250kHz or 500kHz", hz)
+		}
+	}
+	if r.Driver == Sim {
+		r.Region = cmp.Or(r.Region, Shielded)
+		return nil
+	}
+	if r.Region == "" {
+		return c.Errorf(key+".region", "a real radio needs its region's rules; add eu868 or us915, or shielded if no signal leaves the bench")
+	}
+	for _, simulated := range []string{".module", ".path_loss", ".loss", ".seed"} {
+		if c.Given(key + simulated) {
+			return c.Errorf(key+simulated, "the key is for the driver sim; remove it")
+		}
+	}
+	return nil
+}
+
+// ModuleName is the kind of module, real or simulated.
+func (r *Radio) ModuleName() string {
+	if r.Driver == Sim {
+		return cmp.Or(r.Module, "rn2483")
+	}
+	return r.Driver
+}
+
+// Receiver is the listening module. It takes its other settings from the radio.
 type Receiver struct {
 	Driver string `yaml:"driver" oneof:"rn2483,rn2903,rylr998,sim" required:"true"`
 	Port   string `yaml:"port"`
+	// Baud is zero for the module's own.
+	Baud int `yaml:"baud" min:"300" max:"4000000"`
+	// WaitS is how long after a packet its frame may take. Zero is automatic.
+	WaitS float64 `yaml:"wait" unit:"s" min:"1ms" max:"10s"`
+}
+
+func (r *Receiver) check(key string, c *Config) error {
+	switch {
+	case c.Radio == nil:
+		return c.Errorf(key, "there is no radio to listen to; add a radio section, or remove this one")
+	case r.Driver != c.Radio.Driver:
+		return c.Errorf(key+".driver", "%s cannot hear the radio's %s; use the same driver for both", r.Driver, c.Radio.Driver)
+	case r.Driver != Sim && r.Port != "" && r.Port == c.Radio.Port:
+		return c.Errorf(key+".port", "%q is the radio's port too; the receiver is a second module on a port of its own", r.Port)
+	}
+	return nil
 }

@@ -1,0 +1,202 @@
+package bench
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"testbedd/calibration"
+	"testbedd/drivers"
+	"testbedd/drivers/lora"
+	"testbedd/drivers/rn2xx3"
+	"testbedd/drivers/rylr998"
+	"testbedd/drivers/sim"
+	"testbedd/internal/config"
+	"testbedd/internal/quantity"
+	"testbedd/internal/uplink"
+)
+
+// Allowances for real modules and their USB adapters, until a calibration has
+// measured them.
+const (
+	realLatency = 5 * time.Millisecond
+	realWait    = 50 * time.Millisecond
+)
+
+// RadioModules lists the modules that there are drivers for.
+func RadioModules() []lora.Module {
+	return []lora.Module{rn2xx3.RN2483(), rn2xx3.RN2903(), rylr998.Module()}
+}
+
+// RadioModel is the model of a configuration's radio, which it must have.
+func RadioModel(cfg config.Config) uplink.Model {
+	modules := RadioModules()
+	m := uplink.Model{
+		Module:       modules[slices.IndexFunc(modules, func(m lora.Module) bool { return m.Name == cfg.Radio.ModuleName() })],
+		PayloadBytes: cfg.Radio.PayloadBytes, SupplyV: cfg.Radio.SupplyV,
+		Latency: sim.ReplyLatency, LeastLatency: sim.ReplyLatency, Receiver: cfg.Receiver != nil,
+	}
+	if cfg.Radio.Driver != config.Sim {
+		m.Latency, m.MinWait = realLatency, realWait
+	}
+	if cfg.Receiver != nil && cfg.Receiver.WaitS > 0 {
+		m.MinWait = quantity.Duration(cfg.Receiver.WaitS)
+	}
+	if cfg.Switch != nil {
+		m.Settle = quantity.Duration(cfg.Switch.SettleS)
+	}
+	return m
+}
+
+// RadioFrequencyHz is the configured frequency, or the usual one. That of eu868
+// leaves room for 500 kHz in its sub-band, and that of us915 keeps clear of a
+// power transmitter at 915 MHz.
+func RadioFrequencyHz(r *config.Radio) int64 {
+	switch {
+	case r.FrequencyHz > 0:
+		return int64(math.Round(r.FrequencyHz))
+	case r.Region == "eu868", r.Region == config.Shielded && r.ModuleName() == "rn2483":
+		return 868_300_000
+	}
+	return 923_300_000
+}
+
+// Modes returns the table of a configuration's radio, which it must have. The
+// figures are link.modes if given, else the calibration's if it fits this radio,
+// else the datasheet's. It opens no port, and its errors are *config.Error.
+func Modes(cfg config.Config, cal *calibration.File) (uplink.Table, error) {
+	table, err := AllowedModes(cfg)
+	if err != nil {
+		return uplink.Table{}, err
+	}
+	if len(cfg.Link.Modes) > 0 {
+		err = configure(&table, cfg)
+	} else if cal != nil && cal.Link != nil {
+		calibrate(&table, cfg, cal.Link)
+	}
+	if err == nil {
+		err = keepAffordable(&table, cfg)
+	}
+	if err == nil && (table.Figures == uplink.Datasheet || table.Figures == uplink.Unconfirmed) {
+		table.Notes = append(table.Notes, fmt.Sprintf("the link is not calibrated (%s figures): the model takes every packet to arrive, "+
+			"so the scheduler picks %s, which has the least range; run \"testbedd calibrate link\"", table.Figures, cheapest(table).Name))
+	}
+	return table, err
+}
+
+func cheapest(t uplink.Table) uplink.Mode {
+	return slices.MinFunc(t.Modes, func(a, b uplink.Mode) int { return cmp.Compare(a.EnergyJ(), b.EnergyJ()) })
+}
+
+// AllowedModes returns every mode that the module has, the radio section asks
+// for and the region allows, with the datasheet's figures.
+func AllowedModes(cfg config.Config) (uplink.Table, error) {
+	r, model := cfg.Radio, RadioModel(cfg)
+	if err := checkRadio(cfg, model.Module); err != nil {
+		return uplink.Table{}, err
+	}
+	table := uplink.Table{Figures: uplink.Datasheet, PayloadBytes: r.PayloadBytes, Wait: model.Wait()}
+	if model.Module.Unconfirmed {
+		table.Figures = uplink.Unconfirmed
+	}
+	var refusal error
+	for _, s := range settings(r, model.Module) {
+		mode := model.Mode(s)
+		limits, err := admit(cfg, mode)
+		if err != nil {
+			refusal = cmp.Or(refusal, err)
+			continue
+		}
+		table.Modes, table.PerHour, table.SubBand = append(table.Modes, mode), limits.PerHour, limits.SubBand
+	}
+	if len(table.Modes) == 0 {
+		return uplink.Table{}, cmp.Or(refusal, cfg.Errorf("radio.spreading_factors",
+			"the %s has none of them at the chosen bandwidths; add a smaller one", model.Module.Name))
+	}
+	return table, nil
+}
+
+func checkRadio(cfg config.Config, m lora.Module) error {
+	r := cfg.Radio
+	if hz := RadioFrequencyHz(r); hz < m.MinHz || hz > m.MaxHz {
+		key := "radio.region"
+		if r.FrequencyHz > 0 {
+			key = "radio.frequency"
+		}
+		return cfg.Errorf(key, "the %s is for %d-%d MHz, not %g MHz; change the region, the frequency or the module",
+			m.Name, m.MinHz/1e6, m.MaxHz/1e6, float64(hz)/1e6)
+	}
+	if r.PayloadBytes > m.MaxPayload {
+		return cfg.Errorf("radio.payload", "the %s carries at most %d bytes; lower it", m.Name, m.MaxPayload)
+	}
+	for _, power := range r.Powers {
+		if _, ok := m.Step(power); !ok {
+			var have []int
+			for _, step := range m.Steps {
+				have = append(have, step.Power)
+			}
+			return cfg.Errorf("radio.powers", "the %s has no power setting %d; use some of %v", m.Name, power, have)
+		}
+	}
+	return nil
+}
+
+// settings lists what the module has and the section asks for, quickest rate
+// first, and weakest first within a rate.
+func settings(r *config.Radio, m lora.Module) []drivers.Setting {
+	var all []drivers.Setting
+	for _, kHz := range []int{500, 250, 125} {
+		for sf := lora.MinSF; sf <= m.MaxSF[kHz]; sf++ {
+			for _, step := range m.Steps {
+				if among(r.BandwidthsHz, float64(kHz)*1000) && among(r.SpreadingFactors, sf) && among(r.Powers, step.Power) {
+					all = append(all, drivers.Setting{Power: step.Power, SF: sf, BandwidthKHz: kHz})
+				}
+			}
+		}
+	}
+	return all
+}
+
+// among takes an empty list to allow everything.
+func among[T comparable](list []T, v T) bool { return len(list) == 0 || slices.Contains(list, v) }
+
+// admit holds a mode against the power cap and the region.
+func admit(cfg config.Config, m uplink.Mode) (uplink.Limits, error) {
+	const roundingDB = 1e-6
+	r := cfg.Radio
+	limits, err := uplink.RegionLimits(r.Region, RadioFrequencyHz(r), m.Setting.BandwidthKHz)
+	switch capDBm := 10 * math.Log10(powerCapW(cfg)*1000); {
+	case err != nil:
+		err = cfg.Errorf("radio.region", "%w; change radio.bandwidths or radio.frequency", err)
+	case m.DBm > capDBm+roundingDB:
+		err = cfg.Errorf("radio.max_power", "%s gives %g dBm, over the cap of %.3g dBm; raise the cap, or allow a lower power", m.Name, m.DBm, capDBm)
+	case m.DBm > limits.MaxDBm:
+		err = cfg.Errorf("radio.region", "%s gives %g dBm, and %s allows %g; allow a lower power", m.Name, m.DBm, r.Region, limits.MaxDBm)
+	case limits.Dwell > 0 && m.Airtime > limits.Dwell:
+		err = cfg.Errorf("radio.region", "a packet at %s lasts %v, and %s allows %v; lower radio.payload or the spreading factor",
+			m.Name, m.Airtime, r.Region, limits.Dwell)
+	}
+	return limits, err
+}
+
+// powerCapW is the lower of radio.max_power and link.max_power, which both cap
+// the radiated power.
+func powerCapW(cfg config.Config) float64 {
+	return min(cmp.Or(cfg.Radio.MaxPowerW, math.Inf(1)), cmp.Or(cfg.Link.MaxPowerW, math.Inf(1)))
+}
+
+// keepAffordable drops the modes whose packet a full store cannot pay for.
+func keepAffordable(t *uplink.Table, cfg config.Config) error {
+	capacityJ, least := cfg.Storage.CapacityJ, cheapest(*t)
+	if capacityJ == 0 {
+		return nil
+	}
+	t.Modes = slices.DeleteFunc(t.Modes, func(m uplink.Mode) bool { return m.EnergyJ() > capacityJ })
+	if len(t.Modes) == 0 {
+		return cfg.Errorf("storage.capacity", "the cheapest packet (%s) takes %s, more than the store holds; raise the capacity, or lower radio.payload",
+			least.Name, quantity.Format(least.EnergyJ(), quantity.Joule))
+	}
+	return nil
+}
