@@ -132,3 +132,15 @@ type PacketCounts struct {
 	Doubled int64 `json:"doubled"`
 	Foreign int64 `json:"foreign"`
 }
+
+// Add adds changes to the counts.
+func (c *PacketCounts) Add(d PacketCounts) {
+	c.Sent += d.Sent
+	c.Unsent += d.Unsent
+	c.Delivered += d.Delivered
+	c.Lost += d.Lost
+	c.Corrupt += d.Corrupt
+	c.Unobserved += d.Unobserved
+	c.Doubled += d.Doubled
+	c.Foreign += d.Foreign
+}
