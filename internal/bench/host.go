@@ -1,0 +1,117 @@
+package bench
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"periph.io/x/conn/v3/i2c"
+	"periph.io/x/conn/v3/i2c/i2creg"
+	"periph.io/x/host/v3"
+
+	"testbedd/drivers/ina219"
+	"testbedd/drivers/rfswitch"
+	"testbedd/internal/config"
+)
+
+// deviceDir holds the kernel's device files. periph's errors do not keep their
+// causes, so these are looked at to explain a failure.
+const deviceDir = "/dev"
+
+// Fault is a device that could not be opened, and what to do about it.
+type Fault struct {
+	Err    error
+	Remedy string
+}
+
+func (f *Fault) Error() string { return f.Err.Error() + "; " + f.Remedy }
+
+func (f *Fault) Unwrap() error { return f.Err }
+
+// initHost loads periph's drivers, once. It succeeds even where there is no hardware.
+func initHost() error {
+	if _, err := host.Init(); err != nil {
+		return fmt.Errorf("load the host's GPIO and I²C drivers: %w", err)
+	}
+	return nil
+}
+
+func (b *Bench) openBus(role config.Role, name string) (i2c.Bus, error) {
+	if err := initHost(); err != nil {
+		return nil, err
+	}
+	bus, err := i2creg.Open(name)
+	if err != nil {
+		return nil, busFault(deviceDir, role, name, err)
+	}
+	b.onClose(bus.Close)
+	return bus, nil
+}
+
+func busFault(dir string, role config.Role, name string, cause error) *Fault {
+	fault := func(err error, remedy string) *Fault {
+		return &Fault{Err: fmt.Errorf("I²C bus %q: %w", name, err), Remedy: remedy}
+	}
+	const turnOn = "on a Raspberry Pi, turn I²C on with 'sudo raspi-config nonint do_i2c 0' and reboot"
+	number := strings.TrimPrefix(strings.TrimPrefix(filepath.Base(name), "i2c-"), "I2C")
+	switch err := tryOpen(filepath.Join(dir, "i2c-"+number)); {
+	case errors.Is(err, os.ErrPermission):
+		return fault(err, joinGroup("i2c"))
+	case !errors.Is(err, os.ErrNotExist):
+		return fault(cause, "check that the kernel's i2c-dev module is loaded")
+	}
+	present, _ := filepath.Glob(filepath.Join(dir, "i2c-*"))
+	if len(present) == 0 {
+		return fault(errors.New("this machine has no I²C bus"), turnOn+"; without hardware, use --config sim")
+	}
+	return fault(fmt.Errorf("no such bus, only %s", strings.Join(present, ", ")),
+		fmt.Sprintf("correct %s.bus or, if it is the header's bus 1 that is missing, %s", role, turnOn))
+}
+
+// chipRemedy says what to do about a sensor that did not identify itself.
+func chipRemedy(role config.Role, cfg config.Sensor, bus i2c.Bus, cause error) string {
+	if errors.Is(cause, ina219.ErrWrongChip) {
+		return fmt.Sprintf("fit an INA219, or set %s.address to that of one", role)
+	}
+	var answering []string
+	for address := uint16(ina219.FirstAddress); address <= ina219.LastAddress; address++ {
+		// A plain read changes nothing in a device that is not ours.
+		if int(address) != cfg.Address && bus.Tx(address, nil, make([]byte, 2)) == nil {
+			answering = append(answering, fmt.Sprintf("%#x", address))
+		}
+	}
+	const wiring = "check the sensor's 3.3 V, ground, SDA (header pin 3) and SCL (header pin 5)"
+	if len(answering) == 0 {
+		return "nothing else answers from 0x40 to 0x4F; " + wiring
+	}
+	return fmt.Sprintf("something answers at %s; set %s.address to match the board's A0 and A1 pads, or %s", strings.Join(answering, ", "), role, wiring)
+}
+
+// pinRemedy says what to do about a switch that could not be opened.
+func pinRemedy(dir string, cause error) string {
+	if !errors.Is(cause, rfswitch.ErrNoPin) {
+		return "see with 'gpioinfo' whether another program or an overlay holds the pin; stop that, or choose another switch.pin"
+	}
+	chips, _ := filepath.Glob(filepath.Join(dir, "gpiochip*"))
+	switch {
+	case len(chips) == 0:
+		return "this machine has no GPIO; run on the Raspberry Pi, or without hardware use --config sim"
+	case errors.Is(tryOpen(chips[0]), os.ErrPermission):
+		return fmt.Sprintf("%s may not be opened; %s", chips[0], joinGroup("gpio"))
+	}
+	return "name the pin by its GPIO number, such as GPIO17, which is header pin 11"
+}
+
+func joinGroup(group string) string {
+	return fmt.Sprintf("join the group with 'sudo usermod -aG %s $USER', then log in again", group)
+}
+
+func tryOpen(path string) error {
+	f, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err != nil {
+		return err
+	}
+	return f.Close()
+}

@@ -1,0 +1,70 @@
+package bench
+
+import (
+	"cmp"
+
+	"periph.io/x/conn/v3/gpio/gpioreg"
+
+	"testbedd/drivers"
+	"testbedd/drivers/rfswitch"
+	"testbedd/drivers/sim"
+	"testbedd/internal/config"
+	"testbedd/internal/quantity"
+)
+
+// Switch is the open RF switch.
+type Switch struct {
+	drivers.Switch
+	// Sim is nil for a real switch.
+	Sim *sim.Switch
+}
+
+// OpenSwitch opens the RF switch, and leaves it on the harvester.
+func (b *Bench) OpenSwitch() (Switch, error) {
+	cfg := b.Config.Switch
+	if cfg == nil {
+		return Switch{}, b.Config.Errorf("switch", "the config has no such section; add one such as switch: {driver: gpio, pin: GPIO17}, or try --config sim")
+	}
+	opts := rfswitch.Opts{Pin: cfg.Pin, Complement: cfg.Complement, Inverted: cfg.Inverted, Settle: quantity.Duration(cfg.SettleS)}
+	if cfg.Driver == config.Sim {
+		return b.simulateSwitch(opts)
+	}
+	if err := initHost(); err != nil {
+		return Switch{}, err
+	}
+	wired, err := rfswitch.Open(gpioreg.ByName, b.Clock, opts)
+	if err != nil {
+		return Switch{}, &Fault{Err: err, Remedy: pinRemedy(deviceDir, err)}
+	}
+	shadow, err := b.simulateSwitch(rfswitch.Opts{})
+	return Switch{Switch: shadowed{wired: wired, shadow: shadow}}, err
+}
+
+func (b *Bench) simulateSwitch(opts rfswitch.Opts) (Switch, error) {
+	opts.Pin = cmp.Or(opts.Pin, "sim")
+	pins := sim.NewSwitch(b.Clock, b.Antenna, sim.SwitchOpts{
+		Pin: opts.Pin, Complement: opts.Complement, Inverted: opts.Inverted, OnRadio: b.Antenna.OnRadio(),
+	})
+	dev, err := rfswitch.Open(pins.ByName, b.Clock, opts)
+	if err != nil {
+		return Switch{}, err
+	}
+	return Switch{Switch: dev, Sim: pins}, nil
+}
+
+// shadowed is a real switch that also moves the antenna of any simulated devices.
+type shadowed struct{ wired, shadow drivers.Switch }
+
+func (s shadowed) Harvest() error {
+	if err := s.wired.Harvest(); err != nil {
+		return err
+	}
+	return s.shadow.Harvest()
+}
+
+func (s shadowed) Transmit() error {
+	if err := s.wired.Transmit(); err != nil {
+		return err
+	}
+	return s.shadow.Transmit()
+}
