@@ -41,6 +41,9 @@ type Run struct {
 	Samples       int64         `json:"samples"`
 	Faults        int64         `json:"faults"`
 	Packets       *PacketCounts `json:"packets"`
+	// OptimumApproximate means that the run ended without an exact optimum, and
+	// keeps the last optimum so far.
+	OptimumApproximate bool `json:"optimum_approximate,omitempty"`
 }
 
 // Runs is the top level of the JSON for several runs.

@@ -1,0 +1,150 @@
+package record
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+// Labels that no [Basis] gives.
+const (
+	LabelUnknown    = "unknown"
+	LabelAttributed = "modelled attribution"
+)
+
+// Label is the word that tables, pages and reports use for the basis.
+func (b Basis) Label() string {
+	switch b {
+	case Modelled:
+		return "modelled"
+	case "":
+		return LabelUnknown
+	}
+	return string(b)
+}
+
+// Labels says in a few words where each figure of a run comes from, such as
+// "measured", "simulated, scaled ×100" or "modelled, estimated (62% observed)".
+type Labels struct {
+	Harvest   string `json:"harvest"`
+	Optimum   string `json:"optimum"`
+	Predicted string `json:"predicted"`
+	Sent      string `json:"sent"`
+	Delivered string `json:"delivered"`
+}
+
+// Labels labels the run's figures.
+func (r Run) Labels() Labels {
+	l := Labels{
+		Harvest: r.HarvestBasis.Label(), Optimum: Modelled.Label(), Predicted: Modelled.Label(),
+		Sent: r.SentBasis.Label(), Delivered: LabelUnknown,
+	}
+	if r.DeliveredBits != nil {
+		l.Delivered = r.Basis.Label()
+	}
+	if r.scaled() {
+		scaled := fmt.Sprintf(", scaled ×%g", r.HarvestScale)
+		l.Harvest, l.Optimum, l.Predicted = l.Harvest+scaled, l.Optimum+scaled, l.Predicted+scaled
+	}
+	if r.OptimumEstimated {
+		l.Optimum += ", estimated (" + r.observed() + ")"
+	}
+	if r.OptimumApproximate {
+		l.Optimum += ", approximate"
+	}
+	return l
+}
+
+func (r Run) scaled() bool { return r.HarvestScale != 0 && r.HarvestScale != 1 }
+
+// observed rounds down, so that a run with a hole never claims 100%.
+func (r Run) observed() string {
+	if r.ObservedShare >= 1 {
+		return "harvest partly filled in"
+	}
+	return fmt.Sprintf("%g%% observed", math.Floor(r.ObservedShare*1000)/10)
+}
+
+// Notes says in sentences what the runs' figures rest on. A note that holds
+// for only some of the runs begins with their IDs.
+func Notes(runs []Run) []string {
+	var order []string
+	holders := map[string][]string{}
+	for _, r := range runs {
+		name := r.ID
+		if name == "" {
+			name = r.Policy
+		}
+		for _, note := range r.notes() {
+			if holders[note] == nil {
+				order = append(order, note)
+			}
+			holders[note] = append(holders[note], name)
+		}
+	}
+	for i, note := range order {
+		if names := holders[note]; len(names) < len(runs) {
+			order[i] = listNames(names) + ": " + note
+		}
+	}
+	return order
+}
+
+func listNames(names []string) string {
+	const most = 4
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most-1], ", "), len(names)-most+1)
+	}
+	return strings.Join(names, ", ")
+}
+
+var (
+	harvestNotes = map[Basis]string{
+		Measured:  "The harvest is measured.",
+		Simulated: "The harvest is simulated.",
+		Recorded:  "The harvest is recorded in a trace.",
+	}
+	linkNotes = map[string]string{
+		"configured":  "Optimum and predicted are modelled, with the link as configured.",
+		"datasheet":   "Optimum and predicted are modelled, with the radio's figures from its datasheet.",
+		"unconfirmed": "Optimum and predicted are modelled, with radio figures that no datasheet confirms.",
+		"calibrated":  "Optimum and predicted are modelled, with the link as calibrated.",
+	}
+)
+
+func (r Run) notes() []string {
+	notes := []string{harvestNotes[r.HarvestBasis], linkNotes[r.LinkFigures], r.throughputNote()}
+	if notes[1] == "" {
+		notes[1] = "Optimum and predicted are modelled."
+	}
+	if r.scaled() {
+		notes = append(notes, fmt.Sprintf("The harvest is scaled ×%g, and every figure rests on that.", r.HarvestScale))
+	}
+	if r.OptimumEstimated {
+		notes = append(notes, "The optimum is estimated ("+r.observed()+"), so the ratio is too.")
+	}
+	if r.OptimumApproximate {
+		notes = append(notes, "The optimum is approximate; the run's events say why.")
+	}
+	if r.Status == Running {
+		notes = append(notes, "Still running: the figures are those so far.")
+	}
+	if r.Reason != "" {
+		notes = append(notes, fmt.Sprintf("Ended as %s: %s", r.Status, r.Reason))
+	}
+	return slices.DeleteFunc(notes, func(note string) bool { return note == "" })
+}
+
+func (r Run) throughputNote() string {
+	l := r.Labels()
+	switch {
+	case r.DeliveredBits != nil && l.Sent == l.Delivered:
+		return "Sent and delivered are " + l.Sent + "; the ratio is delivered over optimum."
+	case r.DeliveredBits != nil:
+		return "Sent is " + l.Sent + " and delivered is " + l.Delivered + "; the ratio is delivered over optimum."
+	case r.SentBits != nil:
+		return "Sent is " + l.Sent + ". With no receiver, delivered is unknown; the ratio is predicted over optimum."
+	}
+	return "With no radio, sent and delivered are unknown; the ratio is predicted over optimum."
+}

@@ -1,0 +1,63 @@
+package record
+
+// Loss is one step on the way from the optimum down to the delivered bits.
+type Loss struct {
+	// Key is schedule, energy, limits, send_failures, model_error or link_loss.
+	Key  string `json:"key"`
+	Name string `json:"name"`
+	// Bits is what the step cost, negative for a gain, and RemainingBits what is
+	// left after it. Both are nil where the step was not observed.
+	Bits          *float64 `json:"bits"`
+	RemainingBits *float64 `json:"remaining_bits"`
+	// Label says where the figure comes from.
+	Label string `json:"label"`
+}
+
+// Losses says where the bits went. It always gives the same six steps. Those
+// that are known lead from the optimum to the delivered bits, or else to the
+// last figure that was observed: the sent bits, or the predicted ones.
+func Losses(r Run, t Totals) []Loss {
+	energyBits, limitBits := unspentBits(r.OptimumBits-r.PredictedBits, t)
+	var triedBits *float64
+	if r.SentBits != nil {
+		triedBits = new(r.PredictedBits - t.UnsentBits)
+	}
+	scheduledBits := r.PredictedBits + limitBits + energyBits
+	if energyBits+limitBits > 0 {
+		scheduledBits = min(scheduledBits, r.OptimumBits)
+	}
+	labels := r.Labels()
+	steps := []Loss{
+		{Key: "schedule", Name: "schedule", RemainingBits: &scheduledBits, Label: LabelAttributed},
+		{Key: "energy", Name: "energy left or spilled", RemainingBits: new(min(r.PredictedBits+limitBits, scheduledBits)), Label: LabelAttributed},
+		{Key: "limits", Name: "packet and duty-cycle limits", RemainingBits: &r.PredictedBits, Label: LabelAttributed},
+		{Key: "send_failures", Name: "send failures", RemainingBits: triedBits, Label: labels.Sent},
+		{Key: "model_error", Name: "model error", RemainingBits: r.SentBits, Label: labels.Sent},
+		{Key: "link_loss", Name: "link loss", RemainingBits: r.DeliveredBits, Label: labels.Delivered},
+	}
+	beforeBits := r.OptimumBits
+	for i, step := range steps {
+		if step.RemainingBits != nil {
+			steps[i].Bits = new(beforeBits - *step.RemainingBits)
+			beforeBits = *step.RemainingBits
+		}
+	}
+	return steps
+}
+
+// unspentBits values the energy that a run did not spend at the run's own bits
+// per joule: first what the policy left or spilled, then what the limits held
+// back. Together they never explain more than gapBits, and they explain all of
+// it where nothing was spent.
+func unspentBits(gapBits float64, t Totals) (energyBits, limitBits float64) {
+	unspentJ := t.SpilledJ + t.StoredJ
+	if !(gapBits > 0 && unspentJ > 0) {
+		return 0, 0
+	}
+	bits := gapBits
+	if t.SpentJ > 0 {
+		bits = min(bits, unspentJ*t.PredictedBits/t.SpentJ)
+	}
+	limitBits = bits * min(t.HeldJ/unspentJ, 1)
+	return bits - limitBits, limitBits
+}
