@@ -21,6 +21,7 @@ type Bench struct {
 	// Antenna is shared by the simulated devices.
 	Antenna *sim.Antenna
 
+	claimed bool
 	closers []func() error
 }
 

@@ -39,7 +39,7 @@ func initHost() error {
 }
 
 func (b *Bench) openBus(role config.Role, name string) (i2c.Bus, error) {
-	if err := initHost(); err != nil {
+	if err := errors.Join(initHost(), b.Claim()); err != nil {
 		return nil, err
 	}
 	bus, err := i2creg.Open(name)
@@ -55,8 +55,7 @@ func busFault(dir string, role config.Role, name string, cause error) *Fault {
 		return &Fault{Err: fmt.Errorf("I²C bus %q: %w", name, err), Remedy: remedy}
 	}
 	const turnOn = "on a Raspberry Pi, turn I²C on with 'sudo raspi-config nonint do_i2c 0' and reboot"
-	number := strings.TrimPrefix(strings.TrimPrefix(filepath.Base(name), "i2c-"), "I2C")
-	switch err := tryOpen(filepath.Join(dir, "i2c-"+number)); {
+	switch err := tryOpen(busFile(dir, name)); {
 	case errors.Is(err, os.ErrPermission):
 		return fault(err, joinGroup("i2c"))
 	case !errors.Is(err, os.ErrNotExist):
@@ -94,7 +93,7 @@ func pinRemedy(dir string, cause error) string {
 	if !errors.Is(cause, rfswitch.ErrNoPin) {
 		return "see with 'gpioinfo' whether another program or an overlay holds the pin; stop that, or choose another switch.pin"
 	}
-	chips, _ := filepath.Glob(filepath.Join(dir, "gpiochip*"))
+	chips := gpioChips(dir)
 	switch {
 	case len(chips) == 0:
 		return "this machine has no GPIO; run on the Raspberry Pi, or without hardware use --config sim"

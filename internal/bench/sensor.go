@@ -31,7 +31,12 @@ type Sensor struct {
 	// Sim is nil for a real sensor. A simulated supply sensor sees no current until
 	// a load is connected to it.
 	Sim *sim.INA219
+
+	shuntOhm float64
 }
+
+// CountA is the current of one count of the shunt register.
+func (s Sensor) CountA() float64 { return ina219.CountV / s.shuntOhm }
 
 // OpenSensor opens the sensor that has a role, with the bench's calibration.
 func (b *Bench) OpenSensor(role config.Role) (Sensor, error) {
@@ -44,7 +49,7 @@ func (b *Bench) OpenSensor(role config.Role) (Sensor, error) {
 		return Sensor{}, &config.Error{Err: fmt.Errorf(
 			"%w; run 'testbedd calibrate zero' or 'calibrate sensor' with --role %s, or set the key calibration to another file", err, role)}
 	}
-	var s Sensor
+	s := Sensor{shuntOhm: cfg.ShuntOhm}
 	var bus i2c.Bus
 	if cfg.Driver == config.Sim {
 		s.Sim = b.simulateSensor(role, *cfg)

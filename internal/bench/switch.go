@@ -2,6 +2,7 @@ package bench
 
 import (
 	"cmp"
+	"errors"
 
 	"periph.io/x/conn/v3/gpio/gpioreg"
 
@@ -29,7 +30,7 @@ func (b *Bench) OpenSwitch() (Switch, error) {
 	if cfg.Driver == config.Sim {
 		return b.simulateSwitch(opts)
 	}
-	if err := initHost(); err != nil {
+	if err := errors.Join(initHost(), b.Claim()); err != nil {
 		return Switch{}, err
 	}
 	wired, err := rfswitch.Open(gpioreg.ByName, b.Clock, opts)

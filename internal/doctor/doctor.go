@@ -2,11 +2,13 @@
 package doctor
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 
 	"testbedd/internal/bench"
+	"testbedd/internal/config"
 )
 
 // Status is the verdict of a check.
@@ -41,15 +43,55 @@ type Report struct {
 
 // examination is one pass over a bench.
 type examination struct {
-	bench *bench.Bench
+	ctx      context.Context
+	bench    *bench.Bench
+	stateDir string
 	// antenna is nil if the bench has no switch, or if it failed its check. Then
 	// nothing may be transmitted.
 	antenna *bench.Switch
 	checks  []Check
 }
 
-// add records a finding.
-func (e *examination) add(c Check) { e.checks = append(e.checks, c) }
+// Examine checks every device of a bench that has none open yet, and loads its
+// calibration. It leaves the radio silent and the switch on the harvester.
+func Examine(ctx context.Context, b *bench.Bench, stateDir string) (Report, error) {
+	e := &examination{ctx: ctx, bench: b, stateDir: stateDir}
+	for _, check := range []func(){e.checkSwitch, e.checkCalibration, e.checkSensors} {
+		if check(); ctx.Err() != nil {
+			return Report{}, ctx.Err()
+		}
+	}
+	return e.report(), nil
+}
+
+// add records a finding, and marks it if its device is simulated.
+func (e *examination) add(c Check) {
+	c.Simulated = c.Simulated || simulated(e.bench.Config, c.Device)
+	e.checks = append(e.checks, c)
+}
+
+func simulated(cfg config.Config, device string) bool {
+	switch device {
+	case "switch":
+		return cfg.Switch != nil && cfg.Switch.Driver == config.Sim
+	case "radio":
+		return cfg.Radio != nil && cfg.Radio.Driver == config.Sim
+	case "receiver":
+		return cfg.Receiver != nil && cfg.Receiver.Driver == config.Sim
+	}
+	sensor := cfg.SensorFor(config.Role(device))
+	return sensor != nil && sensor.Driver == config.Sim
+}
+
+// warn records something that lets the bench run, but may spoil its figures.
+func (e *examination) warn(device, detail, remedy string) {
+	e.add(Check{Device: device, Status: Warning, Detail: detail, Remedy: remedy})
+}
+
+// skip records why a check was not made.
+func (e *examination) skip(device, why string) {
+	e.add(Check{Device: device, Status: Skipped, Detail: why})
+}
 
 // pass records a check that went well.
 func (e *examination) pass(device, format string, args ...any) {

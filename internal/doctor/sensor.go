@@ -1,0 +1,102 @@
+package doctor
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"testbedd/internal/bench"
+	"testbedd/internal/config"
+	"testbedd/internal/quantity"
+)
+
+const (
+	// A sensor is watched for watchTime and watchReadings at least, which is long
+	// enough for its driver to judge the wiring.
+	watchTime     = 1100 * time.Millisecond
+	watchReadings = 10
+	// pathTime is spent in each position of the switch.
+	pathTime = 100 * time.Millisecond
+	// clearCounts is four times the chip's largest offset, as a share of which the
+	// harvest must vanish.
+	clearCounts = 40
+
+	flakyRemedy = "shorten or reseat the I²C wires, and check that the sensor's 3.3 V is steady"
+)
+
+var errFlaky = errors.New("it answered, and then stopped")
+
+func (e *examination) checkSensors() {
+	cfg := e.bench.Config
+	if cfg.Sensor == nil && cfg.Reference == nil {
+		e.skip("sensor", "the config has none, so the harvest must come from a trace")
+	}
+	for _, role := range cfg.Roles() {
+		sensor, err := e.bench.OpenSensor(role)
+		if err != nil {
+			e.fail(string(role), err, "check the "+string(role)+" section")
+			continue
+		}
+		if e.checkReadings(role, sensor) && role == config.SensorRole {
+			e.checkPath(sensor)
+		}
+	}
+}
+
+// watched is what a sensor gave over a short while.
+type watched struct {
+	readings, known, failures int
+	sumW                      float64
+	lastErr                   error
+	warnings                  []string
+	took                      time.Duration
+}
+
+func (e *examination) watch(sensor bench.Sensor) (w watched) {
+	clock := e.bench.Clock
+	for start := clock.Now(); (w.took < watchTime || w.readings < watchReadings) && w.failures < watchReadings && e.ctx.Err() == nil; w.took = clock.Now() - start {
+		r, err := sensor.Read()
+		w.readings++
+		if err != nil {
+			w.failures, w.lastErr = w.failures+1, err
+			continue
+		}
+		if !math.IsNaN(r.PowerW) {
+			w.known, w.sumW = w.known+1, w.sumW+r.PowerW
+		}
+		if r.Warning != "" {
+			w.warnings = append(w.warnings, r.Warning)
+		}
+		e.bench.SleepUntil(r.Next)
+	}
+	return w
+}
+
+// checkReadings reports whether the sensor works.
+func (e *examination) checkReadings(role config.Role, sensor bench.Sensor) bool {
+	device, cfg := string(role), e.bench.Config.SensorFor(role)
+	w := e.watch(sensor)
+	last, err := sensor.Measure()
+	if err != nil {
+		w.readings, w.failures, w.lastErr = w.readings+1, w.failures+1, err
+	}
+	if w.failures > 0 {
+		e.fail(device, fmt.Errorf("%d of %d readings failed: %w", w.failures, w.readings, w.lastErr), flakyRemedy)
+		return false
+	}
+	rate := float64(w.readings) / w.took.Seconds()
+	e.pass(device, "INA219 at %#x reads %s at %s, %.0f times a second", cfg.Address,
+		quantity.Format(w.sumW/float64(w.known), quantity.Watt), quantity.Format(last.VoltageV, quantity.Volt), rate)
+	if rate < 0.8/cfg.PeriodS {
+		e.warn(device, fmt.Sprintf("%s.period asks for %.0f readings a second", role, 1/cfg.PeriodS),
+			"lengthen the period, or speed the bus up with dtparam=i2c_arm_baudrate=400000 in config.txt")
+	}
+	for _, warning := range w.warnings {
+		// A driver's warning is "finding; advice".
+		detail, remedy, _ := strings.Cut(warning, "; ")
+		e.warn(device, detail, remedy)
+	}
+	return true
+}

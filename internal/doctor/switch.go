@@ -1,0 +1,85 @@
+package doctor
+
+import (
+	"fmt"
+	"math"
+
+	"testbedd/internal/bench"
+	"testbedd/internal/config"
+	"testbedd/internal/quantity"
+)
+
+func (e *examination) checkSwitch() {
+	cfg := e.bench.Config.Switch
+	if cfg == nil {
+		e.skip("switch", "the config has none, so the harvester and the radio each need an antenna")
+		return
+	}
+	antenna, err := e.bench.OpenSwitch()
+	if err != nil {
+		e.fail("switch", err, "check switch.pin")
+		return
+	}
+	e.antenna = &antenna
+	e.pass("switch", "on the harvester%s", levels(*cfg))
+}
+
+// levels says what a meter should show on the pins.
+func levels(cfg config.Switch) string {
+	if cfg.Pin == "" {
+		return ""
+	}
+	level := map[bool]string{false: "low", true: "high"}
+	text := fmt.Sprintf(", with %s %s", cfg.Pin, level[cfg.Inverted])
+	if cfg.Complement != "" {
+		text += fmt.Sprintf(" and %s %s", cfg.Complement, level[!cfg.Inverted])
+	}
+	return text
+}
+
+// isolated is the most of the harvest that may remain with the antenna away. Any
+// RF switch isolates far better; the rest allows for a harvest that varies.
+const isolated = 0.25
+
+// checkPath shows that the switch really moves, which a pin cannot tell: the
+// harvest must vanish with the antenna on the radio, and come back.
+func (e *examination) checkPath(sensor bench.Sensor) {
+	const device, wiring = "switch", "check the switch's supply, its control wires and switch.pin"
+	if e.antenna == nil {
+		return
+	}
+	if e.bench.Config.Sensor.Placement == config.OnCapacitor {
+		e.skip(device, "a sensor on a capacitor is too slow to show that the antenna moves")
+		return
+	}
+	var countsIn [3]float64
+	for i, move := range []func() error{e.antenna.Harvest, e.antenna.Transmit, e.antenna.Harvest} {
+		if err := move(); err != nil {
+			e.antenna = nil
+			e.fail(device, err, wiring)
+			return
+		}
+		// A sensor that fails must not leave the antenna on the radio, so go on.
+		countsIn[i] = math.NaN()
+		if mean, err := e.bench.Average(e.ctx, sensor, pathTime, nil); err == nil {
+			countsIn[i] = math.Abs(mean.CurrentA) / sensor.CountA()
+		}
+	}
+	home, away := min(countsIn[0], countsIn[2]), countsIn[1]
+	current := func(counts float64) string { return quantity.Format(counts*sensor.CountA(), quantity.Ampere) }
+	seen := fmt.Sprintf("%s on the harvester, %s on the radio", current(home), current(away))
+	switch {
+	case math.IsNaN(home + away):
+		e.fail("sensor", errFlaky, flakyRemedy)
+	case max(home, away) < clearCounts:
+		e.skip(device, "there is too little harvest to show that the antenna moves")
+	case away <= isolated*home:
+		e.pass(device, "the antenna moves: %s", seen)
+	case max(countsIn[0], countsIn[2]) <= isolated*away:
+		e.antenna = nil
+		e.fail(device, fmt.Errorf("the positions are swapped: %s", seen),
+			fmt.Sprintf("set switch.inverted to %t, or swap the two RF cables", !e.bench.Config.Switch.Inverted))
+	default:
+		e.warn(device, "the harvest does not follow the switch: "+seen, wiring+"; a harvester with its own antenna belongs under reference")
+	}
+}
