@@ -86,3 +86,14 @@ func checkFigure(name string, value, lowest float64) error {
 	}
 	return fmt.Errorf("%s is %g: give a value from %g to %g", name, value, lowest, maxFigure)
 }
+
+// price is the worth of a joule, in bits, under a dam: rate/(dam + draw) at the
+// best point. On a Shannon link that is the slope of the rate, which needs no
+// logarithm and stays finite where all three are zero.
+func (l *Link) price(h height) float64 {
+	if c := l.shannon; c != nil && h.damW < l.topDamW {
+		return c.bpsPerNat / (max(h.drawW, l.lean.DrawW) - c.circuitW + c.wPerSNR)
+	}
+	p := l.Best(h.damW)
+	return p.RateBps / (h.damW + p.DrawW)
+}

@@ -1,0 +1,158 @@
+package scheduler
+
+// height is a dam height with the mean draw of a node that is below it. The
+// draw tells heights apart where the link shares time between two points, or
+// between its lean point and silence, at one and the same dam.
+type height struct {
+	damW float64
+	// drawW is negative until it is needed. That also sorts a slot first among
+	// the steps at its dam, which is where it belongs.
+	drawW float64
+}
+
+func (h height) below(other height) bool {
+	return h.damW < other.damW || h.damW == other.damW && h.drawW < other.drawW
+}
+
+// piece gives the store's level as gainJ − sendS·draw.
+type piece struct{ gainJ, sendS float64 }
+
+func (p piece) levelJ(drawW float64) float64 { return p.gainJ - p.sendS*drawW }
+func (p piece) plus(q piece) piece           { return piece{p.gainJ + q.gainJ, p.sendS + q.sendS} }
+func (p piece) minus(q piece) piece          { return piece{p.gainJ - q.gainJ, p.sendS - q.sendS} }
+
+// step is a height at which the level changes its form: the piece above it is
+// the piece below it plus change.
+type step struct {
+	height
+	change piece
+}
+
+// levelCurve is the solver's forward pass: the store's level after the slots so
+// far, as a function of the present dam. It falls as the dam rises.
+type levelCurve struct {
+	link        *Link
+	limitJ      float64
+	steps       intervalHeap
+	bottom, top piece // below and above all steps
+	// bits is what was sent before the top piece's sendS. The optimum so far
+	// follows from it, because bits + price·level has no jump at any step.
+	bits float64
+}
+
+func newLevelCurve(s Setup, steps int) *levelCurve {
+	start := piece{gainJ: s.startJ()}
+	return &levelCurve{link: s.Link, limitJ: s.limitJ(), steps: make(intervalHeap, 0, steps), bottom: start, top: start}
+}
+
+// add appends a slot. After it the store is full for dams up to lowW, and empty
+// for dams from highW on.
+func (c *levelCurve) add(powerW, forS float64) (lowW, highW float64) {
+	slot := step{height{powerW, -1}, piece{-powerW * forS, forS}}
+	c.steps.push(slot)
+	c.top.sendS += forS
+	c.bottom.gainJ += powerW * forS
+	highW = c.clipEmpty()
+	if c.bottom.gainJ > c.limitJ {
+		lowW = min(c.clipFull(), highW)
+	}
+	return lowW, highW
+}
+
+// drawAt fills in a step's draw.
+func (c *levelCurve) drawAt(s *step) float64 {
+	if s.drawW < 0 {
+		s.drawW = 0
+		if s.damW > 0 {
+			s.drawW = c.link.Best(s.damW).DrawW
+		}
+	}
+	return s.drawW
+}
+
+// clipEmpty cuts the curve off at zero, and returns the dam at which it gets there.
+func (c *levelCurve) clipEmpty() float64 {
+	p := c.top
+	if p.levelJ(c.link.top.DrawW) >= 0 {
+		return inf
+	}
+	at := height{inf, c.link.top.DrawW}
+	for {
+		floor := height{}
+		if len(c.steps) > 0 {
+			s := c.steps.highest()
+			c.drawAt(s)
+			floor = s.height
+		}
+		if len(c.steps) == 0 || p.levelJ(floor.drawW) > 0 {
+			at = c.crossing(p, 0, floor, at)
+			break
+		}
+		s := c.steps.popHighest()
+		c.bits += c.jumpBits(s)
+		at, p = s.height, p.minus(s.change)
+		if len(c.steps) == 0 {
+			p = c.bottom // the same, without the roundings
+		}
+		if p.levelJ(at.drawW) >= 0 {
+			break
+		}
+	}
+	clip := step{at, piece{}.minus(p)}
+	c.steps.push(clip)
+	c.bits -= c.jumpBits(clip)
+	c.top = piece{}
+	return at.damW
+}
+
+// clipFull cuts the curve off at the store's size, and returns the dam at which
+// it leaves that.
+func (c *levelCurve) clipFull() float64 {
+	p, at := c.bottom, height{}
+	for {
+		ceiling := height{inf, c.link.top.DrawW}
+		if len(c.steps) > 0 {
+			s := c.steps.lowest()
+			c.drawAt(s)
+			ceiling = s.height
+		}
+		if len(c.steps) == 0 || p.levelJ(ceiling.drawW) < c.limitJ {
+			at = c.crossing(p, c.limitJ, at, ceiling)
+			break
+		}
+		s := c.steps.popLowest()
+		at, p = s.height, p.plus(s.change)
+		if len(c.steps) == 0 {
+			p = c.top
+		}
+		if p.levelJ(at.drawW) <= c.limitJ {
+			break
+		}
+	}
+	c.bottom = piece{gainJ: c.limitJ}
+	c.steps.push(step{at, p.minus(c.bottom)})
+	return at.damW
+}
+
+// crossing is the height between floor and ceiling at which a piece has the given level.
+func (c *levelCurve) crossing(p piece, levelJ float64, floor, ceiling height) height {
+	drawW := (p.gainJ - levelJ) / p.sendS
+	switch {
+	case !(drawW > floor.drawW):
+		return floor
+	case drawW >= ceiling.drawW && ceiling.damW < inf:
+		return ceiling
+	case drawW >= c.link.top.DrawW:
+		return height{max(floor.damW, c.link.topDamW), c.link.top.DrawW}
+	}
+	return height{min(max(c.link.damFor(drawW), floor.damW), ceiling.damW), drawW}
+}
+
+// jumpBits is how many more bits the piece below a step has sent than the one
+// above it, apart from those of its sendS.
+func (c *levelCurve) jumpBits(s step) float64 {
+	return c.link.price(s.height) * (s.change.gainJ + s.change.sendS*s.damW)
+}
+
+// optimumBits is the most that the slots so far allow.
+func (c *levelCurve) optimumBits() float64 { return c.bits + c.top.sendS*c.link.top.RateBps }

@@ -1,0 +1,151 @@
+package scheduler
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+)
+
+// Solve finds the offline optimum in O(n log n): the bound that no schedule can
+// beat, its dams, and a schedule that honours Setup.MinChargeS. With a
+// MinChargeS of zero that schedule reaches the bound. Packets count as
+// divisible; [NewPlayback] rounds the schedule to whole ones.
+//
+// It fails on a figure that is out of range, and with [ErrTooManyPhases].
+func Solve(h Harvest, s Setup) (Optimum, error) {
+	if err := checkProblem(h, s); err != nil {
+		return Optimum{}, err
+	}
+	damW := damHeights(h, s)
+	o := Optimum{BoundBits: boundBits(h, s, damW), Dams: joinDams(h, damW)}
+	var err error
+	if o.Schedule, o.ScheduleBits, err = follow(h, s, damW); err != nil {
+		return Optimum{}, err
+	}
+	return o, nil
+}
+
+// Bound is Solve's BoundBits alone, which takes less time and memory.
+func Bound(h Harvest, s Setup) (float64, error) {
+	if err := checkProblem(h, s); err != nil {
+		return 0, err
+	}
+	return boundBits(h, s, damHeights(h, s)), nil
+}
+
+func checkProblem(h Harvest, s Setup) error {
+	if s.Link == nil {
+		return errors.New("the setup has no link: make one with NewShannon or NewModes")
+	}
+	if len(h.EndS) != len(h.PowerW) {
+		return fmt.Errorf("the harvest has %d times and %d powers: give one of each per slot", len(h.EndS), len(h.PowerW))
+	}
+	startS := 0.0
+	for i, endS := range h.EndS {
+		if !(endS >= startS && endS <= maxFigure) || h.PowerW[i] > maxFigure {
+			return fmt.Errorf("slot %d: %w", i+1,
+				cmp.Or(checkFigure("its end", endS, startS), checkFigure("its power", h.PowerW[i], 0)))
+		}
+		startS = endS
+	}
+	return cmp.Or(
+		checkFigure("the initial energy", s.InitialJ, 0),
+		checkFigure("the capacity", s.CapacityJ, 0),
+		checkFigure("min_charge", s.MinChargeS, 0),
+	)
+}
+
+// usableW is what a reading harvests: nothing if it is NaN or negative.
+func usableW(powerW float64) float64 {
+	if powerW > 0 {
+		return powerW
+	}
+	return 0
+}
+
+func (s Setup) startJ() float64 { return min(s.InitialJ, s.limitJ()) }
+
+func (h Harvest) startS(slot int) float64 {
+	if slot == 0 {
+		return 0
+	}
+	return h.EndS[slot-1]
+}
+
+// damHeights gives each slot's dam. Going backward from the end, where the
+// store is left empty, the dam keeps its height wherever the store allows it.
+func damHeights(h Harvest, s Setup) []float64 {
+	n := len(h.EndS)
+	curve := newLevelCurve(s, n+2)
+	damW := make([]float64, n)
+	var lowW []float64
+	if s.CapacityJ > 0 {
+		lowW = make([]float64, n)
+	}
+	startS, low, high := 0.0, 0.0, inf
+	for i, endS := range h.EndS {
+		if endS > startS {
+			low, high = curve.add(usableW(h.PowerW[i]), endS-startS)
+		}
+		if damW[i] = high; lowW != nil {
+			lowW[i] = low
+		}
+		startS = endS
+	}
+	for i := n - 2; i >= 0; i-- {
+		if next := damW[i+1]; next < damW[i] {
+			if damW[i] = next; lowW != nil && next < lowW[i] {
+				damW[i] = lowW[i]
+			}
+		}
+	}
+	return damW
+}
+
+// boundBits is the Lagrangian dual at the prices that the dams set. It bounds
+// every schedule whatever the dams are, so it does not rest on the solver being
+// right. At a price λ a second is worth λ·power if spent charging, and at most
+// λ·dam if spent sending.
+func boundBits(h Harvest, s Setup, damW []float64) float64 {
+	bits, lastPrice := 0.0, 0.0
+	for i := 0; i < len(damW); {
+		w, worthJ := damW[i], 0.0
+		price := s.Link.price(height{w, s.Link.Best(w).DrawW})
+		if i == 0 {
+			worthJ = s.startJ()
+		} else if w < damW[i-1] {
+			bits += s.CapacityJ * max(price-lastPrice, 0)
+		}
+		fromS := h.startS(i)
+		startS := fromS
+		for ; i < len(damW) && damW[i] == w; i++ {
+			worthJ += max(usableW(h.PowerW[i]), w) * (h.EndS[i] - startS)
+			startS = h.EndS[i]
+		}
+		if w == inf {
+			bits += s.Link.top.RateBps * (startS - fromS)
+		} else {
+			bits += price * worthJ
+		}
+		lastPrice = price
+	}
+	return bits
+}
+
+// joinDams joins neighbouring slots that have the same dam.
+func joinDams(h Harvest, damW []float64) []Dam {
+	count := min(len(damW), 1)
+	for i := 1; i < len(damW); i++ {
+		if damW[i] != damW[i-1] {
+			count++
+		}
+	}
+	dams, startS := make([]Dam, 0, count), 0.0
+	for i, w := range damW {
+		if endS := h.EndS[i]; endS > startS && (i+1 == len(damW) || damW[i+1] != w) {
+			dams = append(dams, Dam{StartS: startS, EndS: endS, HeightW: w})
+			startS = endS
+		}
+	}
+	return dams
+}
