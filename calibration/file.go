@@ -45,7 +45,7 @@ func Load(path string) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("calibration: %w", err)
 	}
-	f, err := parse(data)
+	f, err := Parse(data)
 	if err != nil {
 		return nil, fmt.Errorf("calibration %s: %w", path, err)
 	}
@@ -66,7 +66,8 @@ func readLimited(path string) ([]byte, error) {
 
 const startOver = "restore the file from a copy, or move it away and calibrate again"
 
-func parse(data []byte) (*File, error) {
+// Parse is [Load] for the bytes of a file.
+func Parse(data []byte) (*File, error) {
 	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
 	// The version comes first: a newer format may have keys that this one lacks.
 	var head struct {
