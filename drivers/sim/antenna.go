@@ -22,6 +22,15 @@ type Antenna struct {
 	moved      [16]time.Duration // the latest changes of position, newest first
 	airUntil   time.Duration
 	violations []string
+	// catchUp brings the sender up to date, so that it sees the switch as it was.
+	catchUp func()
+}
+
+// tell sets what runs before each move.
+func (a *Antenna) tell(catchUp func()) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.catchUp = catchUp
 }
 
 // OnRadio reports whether the antenna is away from the harvester.
@@ -40,6 +49,12 @@ func (a *Antenna) Violations() []string {
 
 // move puts the switch in a position.
 func (a *Antenna) move(now time.Duration, toRadio bool) {
+	a.mu.Lock()
+	catchUp := a.catchUp
+	a.mu.Unlock()
+	if catchUp != nil {
+		catchUp()
+	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if toRadio == a.onRadio {

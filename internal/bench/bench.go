@@ -22,7 +22,9 @@ type Bench struct {
 	Antenna *sim.Antenna
 
 	claimed bool
-	closers []func() error
+	// simRadio is the simulated sender, once it is open.
+	simRadio *sim.Radio
+	closers  []func() error
 }
 
 // New returns a bench with no device open yet.

@@ -17,15 +17,20 @@ func CalibrationPath(cfg config.Config, stateDir string) string {
 	if cfg.Calibration != "" {
 		return cfg.Calibration
 	}
+	return benchFile(stateDir, "calibration", cfg.Bench)
+}
+
+// benchFile is the path of a bench's JSON file of some kind in the state folder.
+func benchFile(stateDir, kind, bench string) string {
 	var name strings.Builder
-	for _, r := range cfg.Bench {
+	for _, r := range bench {
 		if strings.ContainsRune(`%/:*?"<>|`, r) {
 			fmt.Fprintf(&name, "%%%02X", r)
 		} else {
 			name.WriteRune(r)
 		}
 	}
-	return filepath.Join(stateDir, "calibration-"+name.String()+".json")
+	return filepath.Join(stateDir, kind+"-"+name.String()+".json")
 }
 
 // LoadCalibration reads the bench's calibration. It returns nil if the config

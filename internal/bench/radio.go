@@ -1,0 +1,201 @@
+package bench
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"time"
+
+	"testbedd/drivers"
+	"testbedd/drivers/lora"
+	"testbedd/drivers/rn2xx3"
+	"testbedd/drivers/rylr998"
+	"testbedd/drivers/sim"
+	"testbedd/drivers/uart"
+	"testbedd/internal/config"
+	"testbedd/internal/quantity"
+	"testbedd/internal/uplink"
+)
+
+// simFadingDB is the standard deviation of a simulated path's loss.
+const simFadingDB = 2
+
+// Uplink is the open radio, with its receiver if there is one.
+type Uplink struct {
+	*uplink.Uplink
+	// Sim and ReceiverSim are nil for real modules.
+	Sim, ReceiverSim *sim.Radio
+}
+
+// OpenUplink opens the radio and its receiver, restarts and tunes them, and
+// radiates nothing. A real radio's airtime is kept in stateDir, so that the duty
+// cycle holds across restarts; an empty stateDir keeps none. A module that does
+// not answer gives a [*Fault].
+func (b *Bench) OpenUplink(stateDir string) (*Uplink, error) {
+	if err := b.needRadio(); err != nil {
+		return nil, err
+	}
+	table, err := Modes(b.Config, b.Calibration)
+	if err != nil {
+		return nil, err
+	}
+	return b.OpenUplinkWith(table, stateDir)
+}
+
+// OpenUplinkWith is [Bench.OpenUplink] with a given table of modes.
+func (b *Bench) OpenUplinkWith(table uplink.Table, stateDir string) (*Uplink, error) {
+	if err := b.checkPorts(); err != nil {
+		return nil, err
+	}
+	u, opts := new(Uplink), uplink.Options{Table: table, Clock: b.Clock}
+	air := b.air()
+	var err error
+	if opts.Sender, u.Sim, err = b.openModule(air, uplink.Radio); err != nil {
+		return nil, err
+	}
+	b.simRadio = u.Sim
+	if b.Config.Receiver != nil {
+		if opts.Receiver, u.ReceiverSim, err = b.openModule(air, uplink.Receiver); err != nil {
+			return nil, err
+		}
+	}
+	if u.Sim == nil && table.PerHour > 0 && stateDir != "" {
+		history, err := uplink.OpenHistory(b.historyPath(stateDir, table), table, b.Clock)
+		if err != nil {
+			return nil, err
+		}
+		b.onClose(history.Close)
+		opts.Earlier, opts.OnBurst = history.Earlier(), history.Add
+	}
+	u.Uplink = uplink.New(opts)
+	if err := u.Prepare(slices.Index(table.Modes, cheapest(table))); err != nil {
+		return nil, b.RadioFault(err)
+	}
+	return u, nil
+}
+
+// SilenceRadio stops whatever the radio is doing, also for a process that has
+// crashed, and closes its port again. Without a radio it does nothing.
+func (b *Bench) SilenceRadio() error {
+	if b.Config.Radio == nil {
+		return nil
+	}
+	if err := b.needPort(uplink.Radio); err != nil {
+		return err
+	}
+	radio, _, err := b.openModule(b.air(), uplink.Radio)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(radio.Silence(), radio.Close()); err != nil {
+		return b.RadioFault(&uplink.DeviceError{Device: uplink.Radio, Err: err})
+	}
+	return nil
+}
+
+// RadioSupplyW is the draw of the simulated radio, as a [sim.Power]. It is zero
+// until one is open.
+func (b *Bench) RadioSupplyW(from, to time.Duration) float64 {
+	if b.simRadio == nil {
+		return 0
+	}
+	return b.simRadio.SupplyW(from, to)
+}
+
+func (b *Bench) needRadio() error {
+	if b.Config.Radio == nil {
+		return b.Config.Errorf("radio", "the config has no such section; add one such as radio: {driver: rn2483, port: /dev/ttyUSB0, region: eu868}, or try --config sim")
+	}
+	return nil
+}
+
+// port is the serial line of uplink.Radio or uplink.Receiver.
+func (b *Bench) port(device string) (path string, baud int) {
+	path, baud = b.Config.Radio.Port, b.Config.Radio.Baud
+	if device == uplink.Receiver {
+		path, baud = b.Config.Receiver.Port, b.Config.Receiver.Baud
+	}
+	return path, cmp.Or(baud, RadioModel(b.Config).Module.Baud)
+}
+
+func (b *Bench) needPort(device string) error {
+	if path, _ := b.port(device); path == "" && b.Config.Radio.Driver != config.Sim {
+		return b.Config.Errorf(device+".port", "name the module's serial port, such as /dev/ttyUSB0 or a link in /dev/serial/by-id")
+	}
+	return nil
+}
+
+func (b *Bench) checkPorts() error {
+	if err := b.needPort(uplink.Radio); err != nil || b.Config.Receiver == nil {
+		return err
+	}
+	if b.Config.Radio.Driver != config.Sim && sameFile(b.Config.Radio.Port, b.Config.Receiver.Port) {
+		return b.Config.Errorf("receiver.port", "%q is another name for the radio's port; the receiver is a second module on a port of its own", b.Config.Receiver.Port)
+	}
+	return b.needPort(uplink.Receiver)
+}
+
+func sameFile(a, b string) bool {
+	first, errA := os.Stat(a)
+	second, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(first, second)
+}
+
+// module is a driver of any of the radios.
+type module interface {
+	drivers.Sender
+	drivers.Receiver
+	io.Closer
+}
+
+// openModule returns the driver of uplink.Radio or uplink.Receiver, which opens
+// its port at the first use. With air, it runs on a simulator.
+func (b *Bench) openModule(air *sim.Air, device string) (driver module, simulator *sim.Radio, err error) {
+	cfg, kind := b.Config.Radio, RadioModel(b.Config).Module
+	opts := lora.Options{
+		Open: uart.Device(b.port(device)), Clock: b.Clock,
+		Timeout: quantity.Duration(cfg.TimeoutS), FrequencyHz: RadioFrequencyHz(cfg),
+	}
+	if air != nil {
+		simOpts := sim.RadioOpts{Module: kind, SupplyV: cfg.SupplyV}
+		if device == uplink.Radio && b.Config.Switch != nil {
+			simOpts.Antenna = b.Antenna
+		}
+		if simulator, err = air.NewRadio(simOpts); err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", device, err)
+		}
+		opts.Open = simulator.Open
+	}
+	driver = newDriver(kind, opts)
+	b.onClose(driver.Close)
+	return driver, simulator, nil
+}
+
+func newDriver(kind lora.Module, opts lora.Options) module {
+	if kind.Name == rylr998.Module().Name {
+		return rylr998.New(opts)
+	}
+	return rn2xx3.New(kind, opts)
+}
+
+// air is the path between simulated radios, or nil for real ones. By default the
+// module's weakest and quickest mode arrives two standard deviations above the
+// receiver's sensitivity, and so loses 2.3% of its packets.
+func (b *Bench) air() *sim.Air {
+	cfg := b.Config.Radio
+	if cfg.Driver != config.Sim {
+		return nil
+	}
+	weakestDBm := RadioModel(b.Config).Module.Steps[0].DBm
+	edgeDB := weakestDBm - sim.SensitivityDBm(drivers.Setting{SF: lora.MinSF, BandwidthKHz: 500}) - 2*simFadingDB
+	return sim.NewAir(b.Clock, sim.AirOpts{
+		PathLossDB: cmp.Or(cfg.PathLossDB, edgeDB), FadingDB: simFadingDB, Loss: cfg.Loss, Seed: cfg.Seed,
+	})
+}
+
+func (b *Bench) historyPath(stateDir string, table uplink.Table) string {
+	return benchFile(stateDir, "airtime-"+table.SubBand, b.Config.Bench)
+}

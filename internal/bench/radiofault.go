@@ -1,0 +1,90 @@
+package bench
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"testbedd/drivers/lora"
+	"testbedd/drivers/uart"
+	"testbedd/internal/config"
+	"testbedd/internal/uplink"
+)
+
+// RadioFault adds a remedy to the failure of the radio or the receiver. Other
+// errors, and those of simulated modules, pass unchanged.
+func (b *Bench) RadioFault(err error) error {
+	failure, ok := errors.AsType[*uplink.DeviceError](err)
+	if !ok || b.Config.Radio.Driver == config.Sim {
+		return err
+	}
+	port := serialPort{root: "/", device: failure.Device, module: RadioModel(b.Config).Module}
+	port.path, port.baud = b.port(failure.Device)
+	return &Fault{Err: err, Remedy: port.remedy(err)}
+}
+
+// serialPort is where a module should be. The system's files are looked for under root.
+type serialPort struct {
+	root, device, path string
+	baud               int
+	module             lora.Module
+}
+
+const freeConsole = "turn it off with 'sudo raspi-config nonint do_serial_cons 1' and reboot"
+
+func (p serialPort) remedy(cause error) string {
+	switch {
+	case errors.Is(cause, fs.ErrNotExist):
+		return p.missing()
+	case errors.Is(cause, uart.ErrNotSerial):
+		return fmt.Sprintf("set %s.port to the module's serial port, such as /dev/ttyUSB0", p.device)
+	case p.isConsole():
+		return fmt.Sprintf("the kernel's serial console is on %s; %s", p.path, freeConsole)
+	case errors.Is(cause, fs.ErrPermission):
+		return joinGroup("dialout")
+	case errors.Is(cause, uart.ErrBusy):
+		return fmt.Sprintf("see which with 'sudo fuser -v %s', and stop it; the usual ones are a running testbedd and ModemManager", p.path)
+	case errors.Is(cause, lora.ErrWrongModule):
+		return fmt.Sprintf("set %s.driver to the module that is on %s", p.device, p.path)
+	case errors.Is(cause, lora.ErrGarbled):
+		return fmt.Sprintf("check that %s.driver names the module on %s, and %s", p.device, p.path, p.baudAdvice())
+	case errors.Is(cause, lora.ErrSilent):
+		return fmt.Sprintf("check that the module on %s has 3.3 V and ground, that TX and RX are crossed, and %s", p.path, p.baudAdvice())
+	}
+	return fmt.Sprintf("check the cable to %s and the module's supply, then power it off and on", p.path)
+}
+
+func (p serialPort) baudAdvice() string {
+	if p.baud != p.module.Baud {
+		return fmt.Sprintf("the baud rate: %s.baud is %d, but an %s leaves the factory at %d", p.device, p.baud, p.module.Name, p.module.Baud)
+	}
+	return fmt.Sprintf("the baud rate: if the module was changed from %d, set %s.baud", p.baud, p.device)
+}
+
+func (p serialPort) missing() string {
+	const header = "for the Pi's header, turn the UART on with 'sudo raspi-config nonint do_serial_hw 0' and reboot"
+	var present []string
+	for _, pattern := range []string{"serial/by-id/*", "ttyUSB*", "ttyACM*", "ttyAMA*", "serial[0-9]", "cu.usb*"} {
+		paths, _ := filepath.Glob(filepath.Join(p.root, deviceDir, pattern))
+		present = append(present, paths...)
+	}
+	if len(present) == 0 {
+		return "plug the module's adapter in or, " + header + "; without hardware, use --config sim"
+	}
+	return fmt.Sprintf("set %s.port to one of %s or, %s", p.device, strings.Join(present, ", "), header)
+}
+
+// isConsole reports whether the kernel writes its console to the port.
+func (p serialPort) isConsole() bool {
+	consoles, _ := os.ReadFile(filepath.Join(p.root, "proc", "consoles"))
+	target, err := filepath.EvalSymlinks(p.path)
+	for line := range strings.Lines(string(consoles)) {
+		if err == nil && strings.HasPrefix(line, filepath.Base(target)+" ") {
+			return true
+		}
+	}
+	return false
+}
