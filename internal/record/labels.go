@@ -32,27 +32,32 @@ type Labels struct {
 	Predicted string `json:"predicted"`
 	Sent      string `json:"sent"`
 	Delivered string `json:"delivered"`
+	Ratio     string `json:"ratio"`
 }
 
 // Labels labels the run's figures.
 func (r Run) Labels() Labels {
 	l := Labels{
 		Harvest: r.HarvestBasis.Label(), Optimum: Modelled.Label(), Predicted: Modelled.Label(),
-		Sent: r.SentBasis.Label(), Delivered: LabelUnknown,
+		Sent: r.SentBasis.Label(), Delivered: LabelUnknown, Ratio: r.Basis.Label(),
 	}
 	if r.DeliveredBits != nil {
 		l.Delivered = r.Basis.Label()
 	}
+	var scaled, inexact string
 	if r.scaled() {
-		scaled := fmt.Sprintf(", scaled ×%g", r.HarvestScale)
-		l.Harvest, l.Optimum, l.Predicted = l.Harvest+scaled, l.Optimum+scaled, l.Predicted+scaled
+		scaled = fmt.Sprintf(", scaled ×%g", r.HarvestScale)
 	}
 	if r.OptimumEstimated {
-		l.Optimum += ", estimated (" + r.observed() + ")"
+		inexact = ", estimated (" + r.observed() + ")"
 	}
 	if r.OptimumApproximate {
-		l.Optimum += ", approximate"
+		inexact += ", approximate"
 	}
+	l.Harvest += scaled
+	l.Predicted += scaled
+	l.Optimum += scaled + inexact
+	l.Ratio += scaled + inexact
 	return l
 }
 
@@ -122,7 +127,7 @@ func (r Run) notes() []string {
 		notes = append(notes, fmt.Sprintf("The harvest is scaled ×%g, and every figure rests on that.", r.HarvestScale))
 	}
 	if r.OptimumEstimated {
-		notes = append(notes, "The optimum is estimated ("+r.observed()+"), so the ratio is too.")
+		notes = append(notes, "The optimum and the ratio are estimated, because part of the harvest was not observed.")
 	}
 	if r.OptimumApproximate {
 		notes = append(notes, "The optimum is approximate; the run's events say why.")

@@ -1,0 +1,38 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"syscall"
+
+	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
+)
+
+var errDamaged = errors.New("damaged data")
+
+const elsewhere = "move it aside, or name another folder with --state DIR"
+
+// explain adds the place and a remedy to a failure of the file or the disk.
+// Other errors pass as they are.
+func (s *Store) explain(err error) error {
+	var code int
+	if cause, ok := errors.AsType[*sqlite.Error](err); ok {
+		code = cause.Code() & 0xff // the rest only refines it
+	}
+	_, ofPath := errors.AsType[*fs.PathError](err)
+	switch {
+	case code == sqlite3.SQLITE_NOTADB, code == sqlite3.SQLITE_CORRUPT, errors.Is(err, errDamaged):
+		return fmt.Errorf("%s is %w: %w; restore it from a backup, %s", s.path(), ErrUnusable, err, elsewhere)
+	case code == sqlite3.SQLITE_FULL, errors.Is(err, syscall.ENOSPC):
+		return fmt.Errorf("run store %s: the disk is full: %w; free some space, or delete runs", s.path(), err)
+	case code == sqlite3.SQLITE_READONLY, code == sqlite3.SQLITE_CANTOPEN,
+		errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.ENOTDIR), errors.Is(err, syscall.EROFS):
+		return fmt.Errorf("%s is %w: %w; even to read it, testbedd must be able to write to its folder: "+
+			"run as its owner, or name another folder with --state DIR", s.path(), ErrUnusable, err)
+	case code != 0, ofPath:
+		return fmt.Errorf("run store %s: %w", s.path(), err)
+	}
+	return err
+}
