@@ -65,7 +65,8 @@ func usage(err error) error {
 func usagef(format string, args ...any) error { return usage(fmt.Errorf(format, args...)) }
 
 func isUsage(err error) bool {
-	return errors.As(err, new(usageError)) || errors.As(err, new(*config.Error)) || errors.As(err, new(*atomicfile.PathError))
+	return errors.As(err, new(usageError)) || errors.As(err, new(*config.Error)) || errors.As(err, new(*atomicfile.PathError)) ||
+		isStoreInput(err)
 }
 
 // buildVersion names this build, for --version and for each stored run.

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"testbedd/internal/config"
+	"testbedd/internal/store"
+)
+
+func init() { register("", (*app).runsCommand) }
+
+func (a *app) runsCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "runs",
+		Short: "List, show, export, report and delete stored runs",
+		Long: `Runs are kept in the file runs.db in the state folder. Wherever a command takes
+a run's ID, the first letters of the ID will do, and "latest" is the run that
+began last. These commands work while a run is under way.`,
+		Example: `  testbedd runs list --policy adaptive --since 24h
+  testbedd runs show latest
+  testbedd runs export latest -o samples.csv`,
+	}
+}
+
+// openStore opens the run store in the state folder, and creates it if need be.
+func (a *app) openStore(cfg config.Config) (*store.Store, error) {
+	dir, err := a.stateDir()
+	if err != nil {
+		return nil, err
+	}
+	return store.Open(dir, store.Options{MaxBytes: int64(cfg.Store.MaxBytes), Logger: a.logger()})
+}
+
+// errNoStore means that nothing has been stored in the state folder yet.
+var errNoStore = errors.New("no runs are stored")
+
+// withStoredRuns opens the run store for the length of work. Where there is
+// none it gives errNoStore, so that a mistyped --state creates nothing.
+func (a *app) withStoredRuns(work func(*store.Store) error) error {
+	cfg, err := a.loadConfig("")
+	if err != nil {
+		return err
+	}
+	dir, err := a.stateDir()
+	if err != nil {
+		return err
+	}
+	if _, err := os.Stat(filepath.Join(dir, store.FileName)); errors.Is(err, fs.ErrNotExist) {
+		return usagef(`%w in %s; make one with "testbedd demo", "run" or "replay", or name another folder with --state DIR`, errNoStore, dir)
+	}
+	s, err := a.openStore(cfg)
+	if err != nil {
+		return err
+	}
+	return errors.Join(work(s), s.Close())
+}
+
+// isStoreInput reports whether an error is about the store or the run that the user named.
+func isStoreInput(err error) bool {
+	causes := []error{store.ErrUnusable, store.ErrNotFound, store.ErrAmbiguous, store.ErrPruned, store.ErrNoSchedule}
+	return slices.ContainsFunc(causes, func(cause error) bool { return errors.Is(err, cause) })
+}
+
+// findRuns looks up each name, and leaves out a run that is named again.
+func findRuns(ctx context.Context, s *store.Store, names []string) ([]store.Detail, error) {
+	var runs []store.Detail
+	for _, name := range names {
+		run, err := s.Run(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.ContainsFunc(runs, func(d store.Detail) bool { return d.ID == run.ID }) {
+			runs = append(runs, run)
+		}
+	}
+	return runs, nil
+}
+
+// oneRun checks that a command was given one run.
+func oneRun(_ *cobra.Command, args []string) error {
+	if len(args) != 1 {
+		return fmt.Errorf(`name one run, by its ID or as %q; "testbedd runs list" shows the IDs`, store.Latest)
+	}
+	return nil
+}

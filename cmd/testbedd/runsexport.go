@@ -1,0 +1,100 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"testbedd/internal/atomicfile"
+	"testbedd/internal/export"
+	"testbedd/internal/store"
+)
+
+func init() { register("runs", (*app).runsExportCommand) }
+
+// configData is the one kind of exported data that is not a table.
+const configData = "config"
+
+func (a *app) runsExportCommand() *cobra.Command {
+	var output string
+	data := choiceFlag[string]{value: new(export.Tables[0].Name)}
+	var kinds strings.Builder
+	for _, t := range export.Tables {
+		data.choices = append(data.choices, t.Name)
+		fmt.Fprintf(&kinds, "  %-9s %s\n", t.Name, t.About)
+	}
+	data.choices = append(data.choices, configData)
+	fmt.Fprintf(&kinds, "  %-9s the resolved config, as YAML for --config\n", configData)
+
+	cmd := &cobra.Command{
+		Use:   "export ID",
+		Short: "Write a run's data as CSV or JSON",
+		Long: "Export writes one kind of a run's data as CSV, or as JSON with --json or an\noutput file that ends in .json. --data chooses among:\n\n" +
+			kinds.String() + "\nWhat was not observed is an empty cell, or null. For the results of many runs,\nuse \"testbedd runs list --csv\".",
+		Example: `  testbedd runs export latest -o samples.csv
+  testbedd runs export k3f --data harvest -o trace.csv
+  testbedd runs export k3f --data packets --json`,
+		Args: oneRun,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if *data.value == configData && a.json {
+				return usagef(`--data config is YAML; leave out --json, or take meta.config from "testbedd runs show --json"`)
+			}
+			return a.withStoredRuns(func(s *store.Store) error { return a.exportRun(cmd.Context(), s, args[0], *data.value, output) })
+		},
+	}
+	cmd.Flags().Var(data, "data", "the `KIND` of data to write")
+	cmd.Flags().StringVarP(&output, "output", "o", "", "write to `FILE` instead of standard output")
+	return cmd
+}
+
+func (a *app) exportRun(ctx context.Context, s *store.Store, id, data, output string) error {
+	run, err := s.Run(ctx, id)
+	if err != nil {
+		return err
+	}
+	write := func(w io.Writer) error {
+		if data == configData {
+			_, err := io.WriteString(w, run.Meta.Config)
+			return err
+		}
+		table, err := export.Find(data)
+		if err != nil {
+			return err
+		}
+		if a.json || strings.EqualFold(filepath.Ext(output), ".json") {
+			return table.JSON(ctx, w, s, run)
+		}
+		return table.CSV(ctx, w, s, run)
+	}
+	if output == "" || output == "-" {
+		return write(a.stdout)
+	}
+	if err := a.checkNotStore(output); err != nil {
+		return err
+	}
+	if err := atomicfile.Write(output, write); err != nil {
+		return err
+	}
+	a.notef("Wrote the %s of run %s to %s.", data, run.ID, output)
+	return nil
+}
+
+// checkNotStore refuses an output file that would replace the run store.
+func (a *app) checkNotStore(output string) error {
+	dir, err := a.stateDir()
+	if err != nil {
+		return err
+	}
+	target, _ := os.Stat(output) // nil for a new file
+	for _, suffix := range []string{"", "-wal", "-shm"} {
+		if own, err := os.Stat(filepath.Join(dir, store.FileName+suffix)); err == nil && os.SameFile(own, target) {
+			return usagef("%s is the run store itself; name another file", output)
+		}
+	}
+	return nil
+}

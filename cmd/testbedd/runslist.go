@@ -1,0 +1,71 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"testbedd/internal/export"
+	"testbedd/internal/record"
+	"testbedd/internal/store"
+)
+
+func init() { register("runs", (*app).runsListCommand) }
+
+func (a *app) runsListCommand() *cobra.Command {
+	var filter store.Filter
+	var csv bool
+	cmd := &cobra.Command{
+		Use:     "list",
+		Aliases: []string{"ls"},
+		Short:   "List stored runs, the newest first",
+		Example: `  testbedd runs list --limit 10
+  testbedd runs list --bench lab-3 --policy adaptive --since 7d
+  testbedd runs list --status complete --csv > results.csv`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if filter.Limit < 0 {
+				return usagef("--limit %d: give a number of runs, or 0 for all", filter.Limit)
+			}
+			if csv && a.json {
+				return usagef("--csv and --json are both given; choose one")
+			}
+			var runs []record.Run
+			err := a.withStoredRuns(func(s *store.Store) (err error) {
+				runs, err = s.Runs(cmd.Context(), filter)
+				return err
+			})
+			switch {
+			case errors.Is(err, errNoStore):
+				a.notef("%v", err)
+			case err != nil:
+				return err
+			case len(runs) == 0 && filter == store.Filter{}:
+				a.notef("%v", errNoStore)
+			case len(runs) == 0:
+				a.notef("no stored run matches")
+			}
+			if csv {
+				return export.Results(a.stdout, runs)
+			}
+			return a.listRuns(runs)
+		},
+	}
+	bindFilter(cmd, &filter)
+	cmd.Flags().IntVarP(&filter.Limit, "limit", "n", 0, "list only the newest `N` runs")
+	cmd.Flags().BoolVar(&csv, "csv", false, "print the results as CSV")
+	return cmd
+}
+
+// listRuns prints runs that may have nothing in common.
+func (a *app) listRuns(runs []record.Run) error {
+	if a.json || len(runs) == 0 {
+		return a.printRuns(runs)
+	}
+	out := newTextTable(a.stdout)
+	out.runs([]runColumn{
+		idColumn, startedColumn, benchColumn, sourceColumn, policyColumn, statusColumn,
+		durationColumn, optimumColumn, predictedColumn, deliveredColumn, ratioColumn, basisColumn,
+	}, runs)
+	return out.Flush()
+}
