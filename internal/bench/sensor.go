@@ -40,19 +40,31 @@ func (s Sensor) CountA() float64 { return ina219.CountV / s.shuntOhm }
 
 // OpenSensor opens the sensor that has a role, with the bench's calibration.
 func (b *Bench) OpenSensor(role config.Role) (Sensor, error) {
-	cfg := b.Config.SensorFor(role)
-	if cfg == nil {
-		return Sensor{}, b.Config.Errorf(string(role), "the config has no such section; add one such as %s: {driver: ina219, shunt: 10ohm}, or try --config sim", role)
+	cfg, err := b.SensorConfig(role)
+	if err != nil {
+		return Sensor{}, err
 	}
-	correction, err := b.Calibration.Correction(string(role), SensorDevice(*cfg))
+	correction, err := b.Calibration.Correction(string(role), SensorDevice(cfg))
 	if err != nil {
 		return Sensor{}, &config.Error{Err: fmt.Errorf(
 			"%w; run 'testbedd calibrate zero' or 'calibrate sensor' with --role %s, or set the key calibration to another file", err, role)}
 	}
-	s := Sensor{shuntOhm: cfg.ShuntOhm}
+	return b.openSensor(role, cfg, correction)
+}
+
+// SensorConfig is a role's section, or an error that says how to add it.
+func (b *Bench) SensorConfig(role config.Role) (config.Sensor, error) {
+	if cfg := b.Config.SensorFor(role); cfg != nil {
+		return *cfg, nil
+	}
+	return config.Sensor{}, b.Config.Errorf(string(role), "the config has no such section; add one such as %s: {driver: ina219, shunt: 10ohm}, or try --config sim", role)
+}
+
+func (b *Bench) openSensor(role config.Role, cfg config.Sensor, correction calibration.Correction) (s Sensor, err error) {
+	s.shuntOhm = cfg.ShuntOhm
 	var bus i2c.Bus
 	if cfg.Driver == config.Sim {
-		s.Sim = b.simulateSensor(role, *cfg)
+		s.Sim = b.simulateSensor(role, cfg)
 		bus = s.Sim
 	} else if bus, err = b.openBus(role, cfg.Bus); err != nil {
 		return Sensor{}, err
@@ -62,7 +74,7 @@ func (b *Bench) OpenSensor(role config.Role) (Sensor, error) {
 		Period: quantity.Duration(cfg.PeriodS), RangeV: cfg.RangeV, Correction: ina219.Correction(correction),
 	})
 	if err != nil {
-		return Sensor{}, &Fault{Err: err, Remedy: chipRemedy(role, *cfg, bus, err)}
+		return Sensor{}, &Fault{Err: err, Remedy: chipRemedy(role, cfg, bus, err)}
 	}
 	return s, nil
 }
