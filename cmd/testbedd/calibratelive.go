@@ -38,7 +38,7 @@ func (a *app) fitLive(ctx context.Context, b *bench.Bench, role config.Role, len
 			return calibration.Fit{}, err
 		default:
 			// In full, so that the points can go into a file if the fit is refused.
-			a.notef("reference %g %s, measured %.7g %s", reference, unit, point.Measured, unit)
+			a.notef("reference %.7g %s, measured %.7g %s", reference, unit, point.Measured, unit)
 			points = append(points, point)
 		}
 	}

@@ -58,6 +58,9 @@ The trace grows in FILE.partial, which survives a crash, and becomes FILE at the
 			case a.json && f.output == "-":
 				return usagef("--json and the trace cannot share standard output; add -o FILE")
 			}
+			if err := a.checkNotStore(f.output); err != nil {
+				return err
+			}
 			return a.holdBench(func(b *bench.Bench, stateDir string) error { return a.record(cmd.Context(), b, stateDir, f) })
 		},
 	}
@@ -80,8 +83,12 @@ func (a *app) record(ctx context.Context, b *bench.Bench, stateDir string, f rec
 		return err
 	}
 	if b.Config.Switch != nil && result.Role == config.SensorRole {
-		if _, err := b.OpenSwitch(); err != nil {
+		radioErr, err := b.Park()
+		if err != nil {
 			return err
+		}
+		if radioErr != nil {
+			a.warnf("the radio could not be silenced: %v", radioErr)
 		}
 	}
 	cfg := *b.Config.SensorFor(result.Role)

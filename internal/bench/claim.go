@@ -15,6 +15,9 @@ import (
 // ErrClaimed means that another testbedd is using one of the bench's devices.
 var ErrClaimed = errors.New("in use by another testbedd")
 
+// StopTheOther is the remedy for a bench that is in use.
+const StopTheOther = "stop that one first, which also parks the bench; the service stops with 'sudo systemctl stop testbedd'"
+
 // Claim reserves the real sensors and pins until Close, or gives [ErrClaimed].
 //
 // The store's lock guards one state folder, but a service and a user at a shell
@@ -47,10 +50,7 @@ type claim struct {
 func (b *Bench) take(c claim) error {
 	release, err := lockByte(c.path, c.offset)
 	if err != nil {
-		return &Fault{
-			Err:    fmt.Errorf("%s is %w", c.what, err),
-			Remedy: "stop that one first; the service stops with 'sudo systemctl stop testbedd'",
-		}
+		return &Fault{Err: fmt.Errorf("%s is %w", c.what, err), Remedy: StopTheOther}
 	}
 	b.onClose(release)
 	return nil

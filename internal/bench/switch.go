@@ -3,6 +3,7 @@ package bench
 import (
 	"cmp"
 	"errors"
+	"time"
 
 	"periph.io/x/conn/v3/gpio/gpioreg"
 
@@ -39,6 +40,28 @@ func (b *Bench) OpenSwitch() (Switch, error) {
 	}
 	shadow, err := b.simulateSwitch(rfswitch.Opts{})
 	return Switch{Switch: shadowed{wired: wired, shadow: shadow}}, err
+}
+
+const (
+	// parkTries is how often Park tries a switch that fails, parkPause apart.
+	parkTries = 3
+	parkPause = 20 * time.Millisecond
+)
+
+// Park silences the radio and then selects the harvester, even if the radio does
+// not answer. A device that the bench lacks is passed over. The radio must not be open.
+func (b *Bench) Park() (radioErr, switchErr error) {
+	radioErr = b.SilenceRadio()
+	if b.Config.Switch == nil {
+		return radioErr, nil
+	}
+	for range parkTries {
+		if _, switchErr = b.OpenSwitch(); switchErr == nil {
+			break
+		}
+		b.Clock.Sleep(parkPause)
+	}
+	return radioErr, switchErr
 }
 
 func (b *Bench) simulateSwitch(opts rfswitch.Opts) (Switch, error) {

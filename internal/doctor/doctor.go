@@ -49,7 +49,9 @@ type examination struct {
 	// antenna is nil if the bench has no switch, or if it failed its check. Then
 	// nothing may be transmitted.
 	antenna *bench.Switch
-	checks  []Check
+	// silent means that the radio is known not to be transmitting.
+	silent bool
+	checks []Check
 }
 
 // Examine checks every device of a bench that has none open yet, and loads its

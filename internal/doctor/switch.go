@@ -15,6 +15,8 @@ func (e *examination) checkSwitch() {
 		e.skip("switch", "the config has none, so the harvester and the radio each need an antenna")
 		return
 	}
+	// The radio's own check reports a failure of this.
+	e.silent = e.bench.SilenceRadio() == nil
 	antenna, err := e.bench.OpenSwitch()
 	if err != nil {
 		e.fail("switch", err, "check switch.pin")
@@ -50,6 +52,10 @@ func (e *examination) checkPath(sensor bench.Sensor) {
 	}
 	if e.bench.Config.Sensor.Placement == config.OnCapacitor {
 		e.skip(device, "a sensor on a capacitor is too slow to show that the antenna moves")
+		return
+	}
+	if !e.silent {
+		e.skip(device, "the antenna is not moved while the radio may be transmitting")
 		return
 	}
 	var countsIn [3]float64

@@ -55,61 +55,61 @@ func (idle) Decide(scheduler.State) scheduler.Decision { return scheduler.Decisi
 
 // Record writes a trace to out. The end of the context ends it without an error.
 func Record(ctx context.Context, clock drivers.Clock, sensor drivers.Sensor, out io.Writer, opts Options) (Summary, error) {
-	// The node needs a link, though it never uses it.
-	link, err := scheduler.NewShannon(scheduler.Shannon{Gain: 1, BandwidthHz: 1, Efficiency: 1})
-	if err != nil {
-		return Summary{}, err
-	}
-	how := loop.Options{Setup: scheduler.Setup{Link: link, DurationS: opts.DurationS}, Policy: idle{}, Scale: 1, GiveUpS: opts.GiveUpS}
-	if opts.Live {
-		how.Speed = 1
-	}
-	t := tape{trace: replay.NewWriter(out, opts.StepS), opts: opts}
-	totals, err := loop.New(loop.Devices{Clock: clock, Sensor: sensor}, how).Run(ctx, cmp.Or(opts.DurationS, math.Inf(1)), t.take)
-	if t.err == nil {
-		t.err = t.trace.Close()
-	}
+	trace := replay.NewWriter(out, opts.StepS)
+	var clipped int64
+	var writeErr error
+	totals, err := run(ctx, clock, sensor, opts, func(batch record.Batch) error {
+		for _, event := range batch.Events {
+			opts.Event(event.AtS, event.Message)
+		}
+		for _, sample := range batch.Samples {
+			if sample.Quality == record.Clipped {
+				clipped++
+			}
+			writeErr = cmp.Or(writeErr, trace.Write(replay.Row{EndS: sample.EndS, PowerW: sample.PowerW}))
+		}
+		if opts.DurationS > 0 {
+			opts.Progress(batch.Totals.DurationS / opts.DurationS)
+		}
+		writeErr = cmp.Or(writeErr, trace.Flush())
+		return writeErr
+	})
 	s := Summary{
 		Samples: totals.Samples, DurationS: totals.DurationS, ObservedS: totals.ObservedS,
-		EnergyJ: totals.HarvestedJ, Clipped: t.clipped, Faults: totals.Faults,
+		EnergyJ: totals.HarvestedJ, Clipped: clipped, Faults: totals.Faults,
 	}
 	if s.ObservedS > 0 {
 		s.MeanPowerW = new(s.EnergyJ / s.ObservedS)
 	}
-	switch {
-	case t.err != nil:
-		return s, fmt.Errorf("write the trace: %w", t.err)
+	switch writeErr = cmp.Or(writeErr, trace.Close()); {
+	case writeErr != nil:
+		return s, fmt.Errorf("write the trace: %w", writeErr)
 	case err != nil && !errors.Is(err, ctx.Err()):
 		return s, fmt.Errorf("%w: %w", ErrSensor, err)
 	}
 	return s, nil
 }
 
-// tape is the loop's sink.
-type tape struct {
-	trace   *replay.Writer
-	opts    Options
-	clipped int64
-	err     error
+// Collect records into memory. It gives up on a sensor at its third failure in a row.
+func Collect(ctx context.Context, clock drivers.Clock, sensor drivers.Sensor, durationS float64) (trace replay.Trace, err error) {
+	_, err = run(ctx, clock, sensor, Options{DurationS: durationS}, func(batch record.Batch) error {
+		for _, sample := range batch.Samples {
+			trace.EndS, trace.PowerW = append(trace.EndS, sample.EndS), append(trace.PowerW, sample.PowerW)
+		}
+		return nil
+	})
+	return trace, err
 }
 
-func (t *tape) take(batch record.Batch) error {
-	for _, event := range batch.Events {
-		t.opts.Event(event.AtS, event.Message)
+func run(ctx context.Context, clock drivers.Clock, sensor drivers.Sensor, opts Options, sink loop.Sink) (record.Totals, error) {
+	// The node needs a link, though it never uses it.
+	link, err := scheduler.NewShannon(scheduler.Shannon{Gain: 1, BandwidthHz: 1, Efficiency: 1})
+	if err != nil {
+		return record.Totals{}, err
 	}
-	for _, sample := range batch.Samples {
-		if sample.Quality == record.Clipped {
-			t.clipped++
-		}
-		if t.err == nil {
-			t.err = t.trace.Write(replay.Row{EndS: sample.EndS, PowerW: sample.PowerW})
-		}
+	how := loop.Options{Setup: scheduler.Setup{Link: link, DurationS: opts.DurationS}, Policy: idle{}, Scale: 1, GiveUpS: opts.GiveUpS}
+	if opts.Live {
+		how.Speed = 1
 	}
-	if t.opts.DurationS > 0 {
-		t.opts.Progress(batch.Totals.DurationS / t.opts.DurationS)
-	}
-	if t.err == nil {
-		t.err = t.trace.Flush()
-	}
-	return t.err
+	return loop.New(loop.Devices{Clock: clock, Sensor: sensor}, how).Run(ctx, cmp.Or(opts.DurationS, math.Inf(1)), sink)
 }
