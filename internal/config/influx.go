@@ -2,6 +2,7 @@ package config
 
 import (
 	"net/url"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -30,7 +31,7 @@ func (i *Influx) check(key string, c *Config) error {
 	case strings.ContainsAny(i.URL, "@?#"):
 		return c.Errorf(key+".url", "the URL must have no user, password or query, since each run stores its config; "+
 			"put the token (for InfluxDB 1.8, user:password) in the file named by %s.token_file, or in $INFLUX_TOKEN", key)
-	case err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Hostname() == "":
+	case err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Hostname() == "" || !validPort(u.Port()):
 		return c.Errorf(key+".url", "this is not a server's address; write one such as http://localhost:8086")
 	case strings.Contains(u.Path+"/", "/api/v2/"):
 		return c.Errorf(key+".url", "give the server's own address; remove /api/v2 and what follows it")
@@ -38,4 +39,10 @@ func (i *Influx) check(key string, c *Config) error {
 		return c.Errorf(key+".bucket", "name the bucket, or for InfluxDB 1.8 and 3 the database, without control characters")
 	}
 	return nil
+}
+
+// validPort accepts a URL's port, which may be left out.
+func validPort(port string) bool {
+	number, err := strconv.ParseUint(port, 10, 16)
+	return port == "" || (err == nil && number > 0)
 }
