@@ -1,0 +1,58 @@
+// uPlot axes whose ticks carry their unit.
+
+import { runTime, scale } from "./format.js";
+import { color } from "./theme.js";
+
+const clockSteps = [10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
+
+/** A canvas font of a size in pixels. */
+export function font(px) {
+  return `${px}px ${getComputedStyle(document.body).fontFamily}`;
+}
+
+function roundStep(least) {
+  const decade = 10 ** Math.floor(Math.log10(least));
+  return [1, 2, 5, 10].map((multiple) => multiple * decade).find((step) => step >= least);
+}
+
+function timeStep(leastS) {
+  if (leastS <= 5) return roundStep(leastS);
+  return clockSteps.find((step) => step >= leastS) ?? 86400 * Math.ceil(leastS / 86400);
+}
+
+function multiples(step, low, high) {
+  const first = Math.ceil(low / step - 1e-9), last = Math.floor(high / step + 1e-9);
+  return Array.from({ length: last - first + 1 }, (_, i) => (first + i) * step);
+}
+
+function labels(ticks, [factor, symbol]) {
+  return ticks.map((tick) => `${Number((tick / factor).toPrecision(10))} ${symbol}`);
+}
+
+function style() {
+  return { font: font(12), stroke: color("muted"), gap: 4, ticks: { show: false }, grid: { stroke: color("grid"), width: 1 } };
+}
+
+export function timeAxis() {
+  let stepS;
+  return {
+    ...style(),
+    size: 24,
+    splits(plot, _, low, high) {
+      const labelPx = 40 + 8 * runTime(high, (high - low) / 10).length;
+      stepS = timeStep((high - low) / Math.max(plot.bbox.width / devicePixelRatio / labelPx, 2));
+      return multiples(stepS, low, high);
+    },
+    values: (_, ticks) => (ticks.at(-1) < 1 ? labels(ticks, scale(ticks.at(-1), "s")) : ticks.map((tick) => runTime(tick, stepS))),
+  };
+}
+
+/** With no unit, the axis only keeps the charts aligned. */
+export function valueAxis(unit) {
+  return {
+    ...style(),
+    size: 62,
+    splits: (plot, _, low, high) => (unit ? multiples(roundStep((high - low) / Math.max(plot.bbox.height / devicePixelRatio / 28, 3)), low, high) : []),
+    values: (_, ticks) => labels(ticks, scale(ticks.at(-1) ?? 0, unit)),
+  };
+}

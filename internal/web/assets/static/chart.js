@@ -1,0 +1,146 @@
+// One chart of a timeline. It draws a panel:
+//
+//   {key, title, label, unit, height, lines, shades, lanes, faults, fromZero}
+//
+// A line is {name, series, column, color} and may have: `steps` if each value
+// holds for its whole entry, `dash`, `width`, `area` to fill below it, `low` to
+// make it a band down to that column, `origin` for its value at time zero, and
+// `loose` if the axis need not reach it. marks.js describes shades and lanes.
+
+import uPlot from "./uplot/uPlot.esm.js";
+import { timeAxis, valueAxis } from "./axes.js";
+import { el, fill } from "./dom.js";
+import { legend, readout } from "./legend.js";
+import { lanePx, paintFault, paintLane, paintShade } from "./marks.js";
+import { entriesIn } from "./series.js";
+import { color, theme } from "./theme.js";
+
+const stepped = uPlot.paths.stepped({ align: -1, alignGaps: -1 });
+
+export class Chart {
+  #caption = el("figcaption");
+  #holder = el("div.plot", { role: "img" });
+  #tip = el("div.tip", { hidden: true });
+  #figure = el("figure.chart", {}, this.#caption, this.#holder);
+  #resizes = new ResizeObserver(() => requestAnimationFrame(() => this.#fit()));
+  #restyle = () => this.#build();
+  #hiddenLines = new Set();
+  #actions;
+  #panel;
+  #range;
+  #shape;
+  #plot;
+
+  /** actions are select(from, to) and reset(). */
+  constructor(parent, actions) {
+    this.#actions = actions;
+    parent.append(this.#figure);
+    this.#resizes.observe(this.#holder);
+    theme.addEventListener("change", this.#restyle);
+  }
+
+  destroy() {
+    this.#resizes.disconnect();
+    theme.removeEventListener("change", this.#restyle);
+    this.#plot?.destroy();
+    this.#plot = null;
+  }
+
+  show(panel, range) {
+    this.#panel = { lines: [], shades: [], lanes: [], faults: [], ...panel };
+    this.#range = range;
+    Object.assign(this.#figure.dataset, { chart: panel.key, from: range[0], to: range[1] });
+    this.#holder.ariaLabel = `${panel.title} over time`;
+    fill(this.#caption, legend(this.#panel, this.#hiddenLines, (name) => {
+      if (!this.#hiddenLines.delete(name)) this.#hiddenLines.add(name);
+      this.show(this.#panel, this.#range);
+    }));
+    const shape = JSON.stringify([this.#lines.map((line) => line.name), this.#panel.lanes.length]);
+    if (shape === this.#shape) this.#plot.setData(this.#data());
+    else this.#build();
+    this.#shape = shape;
+  }
+
+  get #lines() {
+    return this.#panel.lines.filter((line) => !this.#hiddenLines.has(line.name));
+  }
+
+  get #size() {
+    const { lanes, height } = this.#panel, width = this.#holder.clientWidth;
+    return { width, height: lanes.length ? lanes.length * lanePx + 32 : Math.round(height * (width < 600 ? 0.85 : 1)) };
+  }
+
+  #fit() {
+    if (this.#plot && this.#holder.clientWidth && this.#plot.width !== this.#holder.clientWidth) this.#plot.setSize(this.#size);
+  }
+
+  #data() {
+    const tables = this.#lines.flatMap(({ series, column, low, steps, origin }) => [column, low].filter(Boolean).map((values) => [
+      [series.start_s, ...series.end_s],
+      [steps ? values[0] : series.start_s === 0 ? origin : undefined, ...values],
+    ]));
+    if (tables.length === 0) return [this.#range, [null, null]];
+    return this.#lines.every((line) => line.series === this.#lines[0].series) ? [tables[0][0], ...tables.map((t) => t[1])] : uPlot.join(tables);
+  }
+
+  #valueRange() {
+    const extremes = (lines) => lines.flatMap((line) => entriesIn(line.series, ...this.#range).map((i) => line.column[i])).filter((v) => v != null);
+    const firm = extremes(this.#lines.filter((line) => !line.loose)), peak = Math.max(0, ...firm);
+    const high = Math.max(peak, ...extremes(this.#lines.filter((line) => line.loose)).filter((v) => !peak || v <= 1.5 * peak));
+    const low = this.#panel.fromZero || this.#range[0] === 0 ? 0 : Math.min(high, ...firm);
+    const margin = 0.06 * (high - low || high || 1);
+    return high > 0 ? [Math.max(low - margin, 0), high + margin] : [0, 1];
+  }
+
+  #build() {
+    const series = [{}], bands = [];
+    for (const line of this.#lines) {
+      const base = { paths: line.steps ? stepped : undefined, points: { show: false }, stroke: color(line.color) };
+      if (line.low) {
+        bands.push({ series: [series.length, series.length + 1], fill: `${color(line.color)}59` });
+        series.push({ ...base, width: 0 }, { ...base, width: 0 });
+      } else {
+        const dash = line.dash?.map((length) => length * devicePixelRatio);
+        series.push({ ...base, width: line.width ?? 1.5, dash, fill: line.area ? `${color(line.color)}30` : undefined });
+      }
+    }
+    if (series.length === 1) series.push({});
+    this.#plot?.destroy();
+    this.#plot = new uPlot({
+      ...this.#size,
+      series,
+      bands,
+      padding: [8, 18, 0, 0],
+      legend: { show: false },
+      axes: [timeAxis(), valueAxis(this.#panel.unit)],
+      scales: { x: { time: false, range: () => this.#range }, y: { range: () => this.#valueRange() } },
+      cursor: { y: false, points: { show: false }, sync: { key: "time" }, drag: { setScale: false, dist: 4 }, bind: { dblclick: () => this.#actions.reset } },
+      hooks: {
+        drawAxes: [(plot) => this.#panel.shades.forEach((shade) => paintShade(plot, shade))],
+        draw: [(plot) => {
+          this.#panel.lanes.forEach((lane, row) => paintLane(plot, lane, row));
+          this.#panel.faults.forEach((fault) => paintFault(plot, fault));
+        }],
+        setCursor: [(plot) => this.#point(plot)],
+        setSelect: [(plot) => this.#selected(plot)],
+      },
+    }, this.#data(), this.#holder);
+    this.#plot.over.append(this.#tip);
+  }
+
+  // Every linked chart hears of a drag, and the one that was dragged acts on it.
+  #selected(plot) {
+    const { left, width } = plot.select;
+    plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+    if (width > 0 && plot.cursor.event) this.#actions.select(plot.posToVal(left, "x"), plot.posToVal(left + width, "x"));
+  }
+
+  #point(plot) {
+    const { left } = plot.cursor, width = plot.over.clientWidth;
+    this.#tip.hidden = !(left >= 0 && plot.over.matches(":hover"));
+    if (this.#tip.hidden) return;
+    fill(this.#tip, readout({ ...this.#panel, lines: this.#lines }, plot.posToVal(left, "x"), (this.#range[1] - this.#range[0]) / width));
+    const beside = left > width / 2 ? left - 12 - this.#tip.offsetWidth : left + 12;
+    this.#tip.style.left = `${Math.max(Math.min(beside, width - this.#tip.offsetWidth), -60)}px`;
+  }
+}

@@ -1,0 +1,57 @@
+// The small print of a run: its events, its accounts and what made it.
+
+import { el, heading, table } from "./dom.js";
+import { figure, notes } from "./figures.js";
+import { count, percent, runTime, si } from "./format.js";
+import { link } from "./route.js";
+
+export function eventLog({ run, events, event_count }) {
+  if (event_count === 0) return [];
+  const reachS = Math.min(run.duration_s / 20, 30);
+  const around = (event) => link(`run/${run.id}`, { from: Math.max(event.at_s - reachS, 0), to: event.at_s + reachS });
+  const shown = events.length < event_count ? `${events.length} of ${count(event_count)}` : count(event_count);
+  return [
+    heading("Events", el("span.range", {}, `${shown} in the charted time`)),
+    table([
+      { title: "Time", kind: "number", cell: (event) => el("a", { href: around(event), title: "Zoom to this moment" }, runTime(event.at_s, 0.01)) },
+      { title: "Kind", cell: (event) => el("span.status", { "data-status": event.kind }, event.kind) },
+      { title: "Device", cell: (event) => event.device },
+      { title: "What happened", kind: "prose", cell: (event) => event.message },
+    ], events),
+  ];
+}
+
+function facts(title, label, rows) {
+  return el("div", {}, el("h3", {}, title, " ", el("span.basis", {}, label)),
+    el("dl.list", {}, rows.filter(Boolean).map(([name, value]) => [el("dt", {}, name), el("dd", {}, value)])));
+}
+
+function packets(run) {
+  const heard = run.delivered_bits != null;
+  const names = heard ? ["sent", "unsent", "delivered", "lost", "corrupt", "unobserved", "doubled", "foreign"] : ["sent", "unsent"];
+  const usual = ["sent", "unsent", "delivered", "lost"];
+  return facts("Packets", heard ? run.labels.delivered : run.labels.sent,
+    names.filter((name) => usual.includes(name) || run.packets[name] > 0).map((name) => [name, count(run.packets[name])]));
+}
+
+export function about(run) {
+  const { model, config, version } = run.meta;
+  return [
+    heading("About this run"),
+    el("div.columns", {},
+      facts("Energy", run.labels.harvest, [
+        ["harvested", figure(run, "harvested_j")], ["spent", figure(run, "spent_j")],
+        ["spilled", figure(run, "spilled_j")], ["left in the store", figure(run, "stored_j")],
+      ]),
+      run.packets && packets(run),
+      facts("Record", "", [
+        ["samples", count(run.samples)], ["harvest observed", percent(run.observed_share)], ["faults", count(run.faults)], ["testbedd", version],
+      ]),
+      facts("Node", "", [
+        ["capacity", model.capacity_j ? si(model.capacity_j, "J") : "unlimited"], ["initial energy", si(model.initial_j, "J")],
+        ["shortest charge", si(model.min_charge_s, "s")], ["link figures", run.link_figures],
+      ])),
+    notes(run.notes),
+    config && el("details", {}, el("summary", {}, "Configuration"), el("pre", {}, config)),
+  ];
+}

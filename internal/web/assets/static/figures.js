@@ -1,0 +1,62 @@
+// A run's figures and labels as elements. Each figure keeps its exact value and
+// the key that "runs show --json" gives it.
+
+import { el } from "./dom.js";
+import { percent, si, unknown } from "./format.js";
+import { link } from "./route.js";
+
+const units = { bits: "bit", j: "J", s: "s" };
+
+export function figure(run, key) {
+  const value = run[key];
+  if (value == null) return el("span.unknown", { "data-key": key }, unknown);
+  return el("data", { value, "data-key": key }, key === "ratio" ? percent(value) : si(value, units[key.split("_").at(-1)]));
+}
+
+/** Which total the ratio rests on. */
+export function achievedName(run) {
+  return run.delivered_bits == null ? "predicted" : "delivered";
+}
+
+/** Where the ratio comes from, and whatever qualifies it. */
+export function qualifiers(run) {
+  return [
+    run.delivered_bits == null ? "modelled" : run.labels.delivered,
+    run.harvest_scale !== 1 && `scaled ×${run.harvest_scale}`,
+    run.optimum_estimated && "estimated",
+    run.optimum_approximate && "approximate",
+  ].filter(Boolean);
+}
+
+export function chips(words) {
+  return words.map((word) => el("span.chip", { "data-word": word }, word));
+}
+
+export function status(run) {
+  return el("span.status", { "data-status": run.status, title: run.reason }, run.status);
+}
+
+export function runLink(run, text) {
+  return run.id ? el("a", { href: link(`run/${run.id}`) }, text) : text;
+}
+
+/** A bar whose full length is the optimum. */
+export function meter(run) {
+  return el("span.meter", {}, el("i", { style: { width: `${100 * Math.min(run.ratio ?? 0, 1)}%` } }));
+}
+
+export function notes(sentences) {
+  return el("ul.notes", {}, sentences.map((sentence) => el("li", {}, sentence)));
+}
+
+/** Table columns of bits, by name. */
+export function bitColumns(...names) {
+  return names.map((name) => ({
+    title: name[0].toUpperCase() + name.slice(1),
+    kind: "number wide",
+    cell: (run) => el("span", { title: run.labels[name] }, figure(run, `${name}_bits`)),
+  }));
+}
+
+export const ratioColumn = { title: "Of optimum", kind: "number", cell: (run) => [meter(run), figure(run, "ratio")] };
+export const basisColumn = { title: "Basis", kind: "chips", cell: (run) => chips(qualifiers(run)) };

@@ -1,0 +1,65 @@
+// The other policies, replayed on a bench run's harvest.
+
+import { saveRuns } from "./csv.js";
+import { button, el, fill, heading, table } from "./dom.js";
+import { basisColumn, bitColumns, ratioColumn } from "./figures.js";
+import { si } from "./format.js";
+import { poll } from "./poll.js";
+import { source } from "./source.js";
+
+// A longer run, or one under way, is replayed only when the reader asks: the work is done on the bench's own computer.
+const mostSamplesUnasked = 200_000;
+
+export class OtherPolicies {
+  element = el("section.card.others");
+  #signal;
+  #run;
+  #askedWhile;
+  #working = false;
+  #failure;
+  #result;
+
+  constructor(signal) {
+    this.#signal = signal;
+  }
+
+  show({ run, replayable }) {
+    if (!replayable) return;
+    this.#run = run;
+    const cheap = source.report || (run.status !== "running" && run.samples <= mostSamplesUnasked);
+    if (cheap && !this.#working && this.#askedWhile !== run.status) this.#ask();
+    this.#draw();
+  }
+
+  #ask() {
+    const own = this.#run;
+    const finish = (result, failure) => {
+      [this.#working, this.#result, this.#failure] = [false, result, failure];
+      this.show({ run: this.#run, replayable: true });
+    };
+    [this.#working, this.#askedWhile] = [true, own.status];
+    poll(this.#signal, {
+      load: (wanted) => source.whatIf(own.id, wanted),
+      show: ({ runs }) => finish({ own, runs }),
+      refused: (error) => finish(null, error.message),
+    });
+    this.#draw();
+  }
+
+  #draw() {
+    const result = this.#result, rows = result && [result.own, ...result.runs];
+    const outdated = !source.report && (!result || result.own.samples < this.#run.samples);
+    fill(this.element,
+      heading("Other policies on this harvest", el("div.tools", {},
+        outdated && button(this.#working ? "Replaying…" : result ? "Replay again" : "Replay them", () => this.#ask(), { disabled: this.#working }),
+        rows && button("CSV", () => saveRuns("other-policies", rows)))),
+      this.#failure && el("p.reason", {}, this.#failure),
+      rows && table([
+        { title: "Policy", cell: (run) => (run === result.own ? el("b", {}, run.policy, " (this run)") : run.policy) },
+        ratioColumn, ...bitColumns("predicted", "delivered", "optimum"), basisColumn,
+      ], rows.toSorted((a, b) => b.ratio - a.ratio), (run) => ({ "data-policy": run.policy })),
+      el("p.hint", {}, result
+        ? `Each was replayed on the ${si(result.runs[0]?.duration_s ?? result.own.duration_s, "s")} of harvest that this run recorded. A replay uses no real radio, so set its predicted bits against this run’s.`
+        : "See what each policy would have made of the harvest that this run recorded."));
+  }
+}

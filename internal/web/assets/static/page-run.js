@@ -1,0 +1,67 @@
+// One run: how it does against the optimum, why it falls short, and its course.
+
+import { saveLosses, saveRuns, saveSeries } from "./csv.js";
+import { about, eventLog } from "./details.js";
+import { button, el, fill, heading } from "./dom.js";
+import { achievedName, chips, figure, qualifiers, status } from "./figures.js";
+import { clock } from "./format.js";
+import { swatch } from "./legend.js";
+import { verdict, waterfall } from "./losses.js";
+import { OtherPolicies } from "./others.js";
+import { runPanels } from "./panels.js";
+import { link } from "./route.js";
+import { source } from "./source.js";
+import { timedPage } from "./timed.js";
+
+const totals = [["optimum", "dashed"], ["predicted", "solid"], ["sent", "dotted"], ["delivered", "solid"]];
+
+function title(run) {
+  return [
+    el("h1", {}, run.policy, el("span.light", {}, " on "), el("bdi.bench", {}, run.bench)),
+    status(run),
+    el("p.facts", {},
+      el("span", {}, el("code", {}, run.id)), el("span", {}, clock(run.started)), el("span", {}, figure(run, "duration_s")),
+      run.trace && el("span", {}, "replay of ", el("bdi", {}, run.trace)),
+      run.group && el("span", {}, el("a", { href: link("runs", { group: run.group }) }, "runs of the same command"))),
+    run.reason && el("p.reason", {}, `Ended as ${run.status}: ${run.reason}`),
+  ];
+}
+
+function score(run) {
+  return [
+    heading("Against the best possible", el("span.chips", {}, chips(qualifiers(run))), el("div.tools", {}, button("CSV", () => saveRuns(run.id, [run])))),
+    el("p.headline", {}, el("strong", {}, figure(run, "ratio")), el("span", {}, ` of the optimum ${achievedName(run)}`, run.status === "running" && " so far")),
+    el("p.verdict", {}, verdict(run)),
+    el("dl.totals", {}, totals.map(([name, kind]) => el("div", {},
+      el("dt", {}, swatch(name, kind), name),
+      el("dd", {}, figure(run, `${name}_bits`), el("span.basis", {}, run[`${name}_bits`] == null ? "not observed" : run.labels[name]))))),
+  ];
+}
+
+export function runPage(root, route, signal) {
+  const parts = {
+    title: el("header.title"), score: el("section.card.score"), losses: el("section.card.losses"),
+    events: el("section.card.events"), about: el("section.card.about"),
+  };
+  const others = new OtherPolicies(signal);
+  // The address may hold a prefix or "latest". The first answer settles which run that is.
+  let id = route.id;
+  timedPage(root, route, signal, {
+    address: (window) => link(`run/${id}`, window),
+    load: (window, wanted) => source.run(id, window, wanted),
+    layout: (timeline) => [parts.title, el("div.pair", {}, parts.score, parts.losses), timeline, others.element, parts.events, parts.about],
+    show(view, timeline) {
+      const { run, series } = view, live = run.status === "running" && !source.report;
+      id = run.id;
+      document.title = `${run.policy} on ${run.bench} · testbedd`;
+      fill(parts.title, title(run));
+      fill(parts.score, score(run));
+      fill(parts.losses, heading("Where the bits went", el("div.tools", {}, button("CSV", () => saveLosses([run])))), waterfall(run));
+      fill(parts.events, eventLog(view));
+      fill(parts.about, about(run));
+      others.show(view);
+      timeline.show({ panels: runPanels(view), series: [series], live, pruned: run.pruned, download: (from, to) => saveSeries([run], [series], from, to) });
+      return live;
+    },
+  });
+}

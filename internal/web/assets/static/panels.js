@@ -1,0 +1,106 @@
+// Decides what the charts show, for one run and for several. chart.js draws the panels.
+
+import { optimumSending, sending, stretches } from "./series.js";
+
+const dashed = [6, 4], dotted = [2, 3];
+
+const known = (line) => line.column?.some((value) => value != null);
+
+function harvestLines(series) {
+  return [
+    { name: "harvest", series, column: series.mean_w, color: "harvest", steps: true, area: true, width: 1.25 },
+    { name: "least to peak", series, column: series.raw ? null : series.max_w, low: series.min_w, color: "harvest", steps: true },
+  ];
+}
+
+function gaps(series) {
+  return { stretches: stretches(series, series.gap_share), color: "gap", kind: "hatch" };
+}
+
+function optimumDam(series) {
+  return { name: "optimum’s dam", series, column: series.optimum_dam_w, color: "optimum", steps: true, dash: dashed, loose: true };
+}
+
+function optimumLane(run, series, name = "optimum") {
+  const absent = run.status === "running" ? "known when the run ends" : "only its total is known";
+  return { name: `${name} (${run.labels.optimum})`, color: "optimum", stretches: optimumSending(series), absent };
+}
+
+function total(name, series, column, style) {
+  return { name, series, column, origin: 0, width: 2, ...style };
+}
+
+export function runPanels({ run, series, events }) {
+  const { labels } = run, sends = sending(series), faults = events.filter((event) => event.kind === "fault");
+  const marked = { faults, shades: [gaps(series)] }, origin = run.meta.model.initial_j;
+  const hidden = series.hidden_share.some((share) => share > 0);
+  return [
+    {
+      key: "harvest", title: "Harvest", label: labels.harvest, unit: "W", height: 210, fromZero: true, faults, namesFaults: true,
+      lines: [
+        ...harvestLines(series),
+        { name: "policy’s dam", series, column: series.dam_w, color: "delivered", steps: true, loose: true },
+        optimumDam(series),
+      ].filter(known),
+      shades: [
+        { name: hidden ? "sending (harvest unseen)" : "sending", stretches: sends, color: "delivered", kind: "wash" },
+        { name: "gap", ...gaps(series) },
+        { name: "beyond the sensor’s range", stretches: stretches(series, series.clipped_share), color: "clipped", kind: "rim" },
+      ],
+    },
+    {
+      key: "schedule", title: "When each schedule sends", ...marked,
+      lanes: [{ name: run.policy, color: "delivered", stretches: sends }, optimumLane(run, series)],
+    },
+    {
+      key: "store", title: "Energy in the store", label: labels.predicted, unit: "J", height: 140, fromZero: true, ...marked,
+      lines: [
+        { name: run.policy, series, column: series.stored_j, color: "delivered", origin, area: true },
+        { name: "least to peak", series, column: series.raw ? null : series.stored_max_j, low: series.stored_min_j, color: "delivered", steps: true },
+        { name: "optimum", series, column: series.optimum_stored_j, color: "optimum", origin, dash: dashed, width: 1.25 },
+      ].filter(known),
+    },
+    {
+      key: "totals", title: "Data so far", unit: "bit", height: 220, ...marked,
+      lines: [
+        total(`optimum (${labels.optimum})`, series, series.optimum_bits, { color: "optimum", dash: dashed }),
+        total(`predicted (${labels.predicted})`, series, series.predicted_bits, { color: "predicted", width: 4 }),
+        total(`sent (${labels.sent})`, series, series.sent_bits, { color: "sent", dash: dotted }),
+        total(`delivered (${labels.delivered})`, series, series.delivered_bits, { color: "delivered" }),
+      ].filter(known),
+    },
+  ];
+}
+
+/** The colour and dash of the i-th of several runs. */
+export function runStyle(i) {
+  return { color: `run-${i}`, dash: i < 3 ? undefined : dotted };
+}
+
+/** names are the runs' names. Only the first runs have series. */
+export function comparisonPanels({ runs, series, same_harvest }, names) {
+  const each = (make) => series.map((s, i) => make(runs[i], s, names[i], runStyle(i)));
+  const [first] = runs, [shared] = series;
+  const achieved = (run, s, name, style) => (s.delivered_bits
+    ? total(`${name} (${run.labels.delivered})`, s, s.delivered_bits, style)
+    : total(`${name} (${run.labels.predicted})`, s, s.predicted_bits, style));
+  const optima = same_harvest
+    ? [total(`offline optimum (${first.labels.optimum})`, shared, shared.optimum_bits, { color: "optimum", dash: dashed })]
+    : each((run, s, name, { color }) => total(`its optimum: ${name}`, s, s.optimum_bits, { color, dash: dashed, width: 1 }));
+  const harvests = same_harvest
+    ? [...harvestLines(shared), optimumDam(shared)]
+    : each((run, s, name, style) => ({ name: `${name} (${run.labels.harvest})`, series: s, column: s.mean_w, ...style }));
+  const lanes = each((run, s, name, { color }) => ({ name, color, stretches: sending(s) }));
+  return [
+    { key: "totals", title: "Data so far", label: same_harvest ? "" : "optima are modelled", unit: "bit", height: 230, lines: [...optima, ...each(achieved)].filter(known) },
+    {
+      key: "harvest", title: "Harvest", label: same_harvest ? first.labels.harvest : "mean", unit: "W", height: 160, fromZero: true,
+      lines: harvests.filter(known), shades: [{ ...gaps(shared), name: "gap", stretches: (same_harvest ? [shared] : series).flatMap((s) => gaps(s).stretches) }],
+    },
+    { key: "schedule", title: "When each schedule sends", lanes: same_harvest ? [...lanes, optimumLane(first, shared, "offline optimum")] : lanes },
+    {
+      key: "store", title: "Energy in the store", label: same_harvest ? first.labels.predicted : "modelled", unit: "J", height: 150, fromZero: true,
+      lines: each((run, s, name, style) => ({ name, series: s, column: s.stored_j, origin: run.meta.model.initial_j, ...style })).filter(known),
+    },
+  ];
+}

@@ -1,0 +1,27 @@
+// Asks the server for what the pages show. snapshot.js answers the same questions in a report.
+
+import { query } from "./route.js";
+
+/** An answer that asking again will not change. */
+export class Refusal extends Error {}
+
+const busy = [502, 503, 504];
+
+async function get(path, params, signal, patienceS = 30) {
+  // Built from its parts, since fetch refuses an address that holds a password.
+  const address = `${location.origin}${location.pathname}api/${path}${query(params)}`;
+  const response = await fetch(address, { signal: AbortSignal.any([signal, AbortSignal.timeout(1000 * patienceS)]) });
+  if (response.ok) return response.json();
+  const reason = (await response.text()).trim();
+  throw busy.includes(response.status) ? new Error(reason) : new Refusal(reason);
+}
+
+export const server = {
+  report: null,
+  latest: (bench, signal) => get("latest", { bench }, signal, 5),
+  list: (filter, signal) => get("list", filter, signal),
+  choices: (signal) => get("choices", {}, signal),
+  run: (id, window, signal) => get(`runs/${encodeURIComponent(id)}/view`, window, signal),
+  whatIf: (id, signal) => get(`runs/${encodeURIComponent(id)}/whatif`, {}, signal, 330),
+  compare: (ids, window, signal) => get("compare", { id: ids, ...window }, signal),
+};

@@ -1,0 +1,94 @@
+package view
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"testbedd/internal/record"
+	"testbedd/internal/stats"
+	"testbedd/internal/store"
+)
+
+const (
+	// MaxCompared bounds the runs of a comparison.
+	MaxCompared = 60
+	// MaxCharted is how many of them are charted: more lines cannot be told apart.
+	MaxCharted = 6
+)
+
+// Comparison is the page of several runs.
+type Comparison struct {
+	Runs []store.Detail `json:"runs"`
+	// Series belong to the first runs.
+	Series []store.Series `json:"series"`
+	// SameHarvest means that one harvest and one optimum can stand for all the runs.
+	SameHarvest bool `json:"same_harvest"`
+	// Means is empty unless a policy ran more than once on one basis.
+	Means []Mean   `json:"means"`
+	Notes []string `json:"notes"`
+}
+
+// Mean is a policy's mean share of the optimum. Measured, simulated and modelled
+// shares are never averaged together.
+type Mean struct {
+	Policy string `json:"policy"`
+	Label  string `json:"label"`
+	stats.Estimate
+}
+
+// Compare reads runs in the order given. A run named twice appears once.
+func Compare(ctx context.Context, s *store.Store, ids []string, w Window) (Comparison, error) {
+	var c Comparison
+	var runs []record.Run
+	for _, id := range ids {
+		run, err := s.Run(ctx, id)
+		if err != nil {
+			return Comparison{}, err
+		}
+		if !slices.ContainsFunc(runs, func(r record.Run) bool { return r.ID == run.ID }) {
+			c.Runs, runs = append(c.Runs, run), append(runs, run.Run)
+		}
+	}
+	for _, run := range runs[:min(len(runs), MaxCharted)] {
+		series, err := s.Series(ctx, run.ID, w.FromS, w.ToS, w.Points)
+		if err != nil {
+			return Comparison{}, err
+		}
+		c.Series = append(c.Series, series)
+	}
+	c.SameHarvest = !slices.ContainsFunc(runs, func(r record.Run) bool { return !sameHarvest(runs[0], r) })
+	c.Means, c.Notes = means(runs), record.Notes(runs)
+	return c, nil
+}
+
+// sameHarvest trusts that two harvests of one length and one optimum are one.
+func sameHarvest(a, b record.Run) bool {
+	near := func(x, y float64) bool { return math.Abs(x-y) <= 1e-9*max(x, y) }
+	return a.OptimumBits > 0 && near(a.DurationS, b.DurationS) && near(a.OptimumBits, b.OptimumBits)
+}
+
+func means(runs []record.Run) []Mean {
+	var groups []Mean
+	ratios := map[Mean][]float64{}
+	repeated := false
+	for _, run := range runs {
+		if run.Ratio == nil || run.Status != record.Complete {
+			continue
+		}
+		group := Mean{Policy: run.Policy, Label: run.Basis.Label()}
+		if ratios[group] == nil {
+			groups = append(groups, group)
+		} else {
+			repeated = true
+		}
+		ratios[group] = append(ratios[group], *run.Ratio)
+	}
+	if !repeated {
+		return []Mean{}
+	}
+	for i, group := range groups {
+		groups[i].Estimate = stats.Mean(ratios[group])
+	}
+	return groups
+}
