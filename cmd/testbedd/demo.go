@@ -1,0 +1,78 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+
+	"github.com/spf13/cobra"
+
+	"testbedd/internal/bench"
+	"testbedd/internal/policy"
+	"testbedd/internal/quantity"
+)
+
+func init() { register("", (*app).demoCommand) }
+
+// longestDemoS keeps the scene, which is held in memory, small.
+const longestDemoS = 86400
+
+func (a *app) demoCommand() *cobra.Command {
+	durationS, noServe := 300.0, false
+	cmd := &cobra.Command{
+		Use:   "demo",
+		Short: "Compare every policy on a simulated bench, and open the dashboard",
+		Long: `Demo generates a Powercast scene and records it with the INA219 driver on a
+simulated chip. It then runs every policy on that recording, with the switch and
+radio drivers on simulated devices. It stores the runs, prints the comparison,
+and serves the dashboard until Ctrl-C. It needs no hardware and no network.`,
+		Example: `  testbedd demo
+  testbedd demo --no-serve --set scene.seed=7 --set storage.capacity=50mJ`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return a.demo(cmd.Context(), durationS, !noServe) },
+	}
+	cmd.Flags().Var(quantity.NewFlag(&durationS, quantity.Second), "duration", "`TIME` that the scene lasts")
+	cmd.Flags().BoolVar(&noServe, "no-serve", false, "exit after the table")
+	return cmd
+}
+
+func (a *app) demo(ctx context.Context, durationS float64, serve bool) (err error) {
+	if durationS < 1 || durationS > longestDemoS {
+		return usagef("--duration: give 1s to 1d")
+	}
+	cfg, err := a.loadConfig("demo")
+	if err != nil {
+		return err
+	}
+	if bench.Real(cfg) {
+		return usagef("the demo touches no real device; remove --config, or use 'testbedd run'")
+	}
+	cal, err := a.calibration(cfg)
+	if err != nil {
+		return err
+	}
+	w := a.newWork(cfg, cal, slog.LevelWarn)
+	defer func() { err = errors.Join(err, w.finish(ctx)) }()
+	trace, err := w.Scene(ctx, durationS)
+	if err != nil {
+		return err
+	}
+	if err := w.store(); err != nil {
+		return err
+	}
+	var url string
+	if serve {
+		if url, err = w.serveAnywhere(); err != nil {
+			return err
+		}
+	}
+	runs, err := w.replay(ctx, trace, policy.Names(), "")
+	if len(runs) > 0 {
+		err = errors.Join(err, a.printRuns(runs))
+	}
+	if err == nil && serve {
+		a.notef("Dashboard: %s (Ctrl-C to stop)", url)
+		<-ctx.Done()
+	}
+	return err
+}
