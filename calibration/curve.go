@@ -1,7 +1,11 @@
 package calibration
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
 	"math"
+	"slices"
 	"sort"
 )
 
@@ -13,6 +17,25 @@ type CurvePoint struct {
 
 // Curve is a harvester's RF-to-DC efficiency, in order of rising input.
 type Curve []CurvePoint
+
+// NewCurve checks points and puts them in order.
+func NewCurve(points []CurvePoint) (Curve, error) {
+	if len(points) < 2 {
+		return nil, errors.New("a curve needs at least two points")
+	}
+	curve := slices.SortedFunc(slices.Values(points), func(a, b CurvePoint) int { return cmp.Compare(a.InputDBm, b.InputDBm) })
+	for i, p := range curve {
+		switch {
+		case !(math.Abs(p.InputDBm) <= 200):
+			return nil, fmt.Errorf("an input of %g dBm is not a level; give one within ±200 dBm", p.InputDBm)
+		case !(p.Efficiency >= 0 && p.Efficiency <= 1):
+			return nil, fmt.Errorf("the efficiency at %g dBm is %g%%, and must be from 0 to 100%%", p.InputDBm, 100*p.Efficiency)
+		case i > 0 && p.InputDBm == curve[i-1].InputDBm:
+			return nil, fmt.Errorf("there are two points at %g dBm; keep one", p.InputDBm)
+		}
+	}
+	return curve, nil
+}
 
 // P2110B is the Powercast P2110B at 915 MHz, from its datasheet's graph as
 // digitised in the AMBIENT-6G harvester data set

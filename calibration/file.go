@@ -114,6 +114,9 @@ func (f *File) check() error {
 		}
 	}
 	for role, sensor := range f.Sensors {
+		if role != "sensor" && role != "reference" && role != "supply" {
+			return fmt.Errorf("sensors %q: the role is not sensor, reference or supply", role)
+		}
 		if err := sensor.check(); err != nil {
 			return fmt.Errorf("sensors %q: %w", role, err)
 		}

@@ -4,12 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"unicode"
 
 	"github.com/spf13/cobra"
 
 	"testbedd/internal/bench"
 	"testbedd/internal/doctor"
+	"testbedd/internal/export"
 )
 
 func init() { register("", doctorCommand) }
@@ -56,7 +56,7 @@ func (a *app) printExamination(report doctor.Report) error {
 	return nil
 }
 
-// oneLine keeps a device's or a config's control characters from the terminal.
+// oneLine makes a message, which may be several joined errors, safe for a terminal.
 func oneLine(text string) string {
-	return strings.Join(strings.FieldsFunc(text, unicode.IsControl), "; ")
+	return export.Printable(strings.ReplaceAll(text, "\n", "; "))
 }

@@ -1,6 +1,7 @@
 package ina219
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -148,7 +149,8 @@ func (c *chip) awaitReady() (bus uint16, asked time.Duration, err error) {
 			return bus, asked, err
 		}
 		if asked > deadline {
-			return 0, 0, errNotReady
+			// A reset clears the flag too.
+			return 0, 0, cmp.Or(c.verify(), errNotReady)
 		}
 		c.clock.Sleep(max(pollInterval, c.timing.duration()/64))
 	}

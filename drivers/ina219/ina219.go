@@ -124,17 +124,21 @@ func (d *Dev) step() (conversion, error) {
 		return conversion{}, err
 	}
 	d.ranger.follow(v)
+	if v.ranges.shunt != d.ranger.ranges.shunt {
+		// A new word would hide a reset, so look for one first.
+		if err := d.chip.verify(); err != nil {
+			return conversion{}, err
+		}
+		if err := d.chip.calibrate(d.calibration()); err != nil {
+			return conversion{}, err
+		}
+	}
 	// The next conversion starts before the check, so that less time goes unmeasured.
 	if err := d.chip.arm(d.ranger.ranges, d.timing); err != nil {
 		return conversion{}, err
 	}
 	if err := d.chip.verify(); err != nil {
 		return conversion{}, err
-	}
-	if v.ranges.shunt != d.ranger.ranges.shunt {
-		if err := d.chip.calibrate(d.calibration()); err != nil {
-			return conversion{}, err
-		}
 	}
 	d.next = max(d.next+d.opts.Period, d.chip.due())
 	return v, nil
