@@ -92,10 +92,14 @@ func (d *Dev) Transmit() error {
 	return nil
 }
 
-// drive lowers before it raises, so that a pair never turns both paths on.
+// drive lowers before it raises, so that a pair never turns both paths on. Toward
+// the radio it does not raise one pin if the other would not go low.
 func (d *Dev) drive(toRadio bool) error {
 	var failures error
 	for _, level := range [...]gpio.Level{gpio.Low, gpio.High} {
+		if toRadio && failures != nil {
+			return failures
+		}
 		for _, l := range d.lines {
 			if wanted := l.harvest != gpio.Level(toRadio); gpio.Level(wanted) != level {
 				continue
