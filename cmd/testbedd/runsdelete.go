@@ -62,10 +62,11 @@ func (a *app) runsToDelete(ctx context.Context, s *store.Store, d deletion, name
 	if len(names) > 0 {
 		found, err := findRuns(ctx, s, names)
 		for _, run := range found {
-			if run.Status == record.Running {
-				return nil, usagef("run %s is still running; stop it first", run.ID)
+			if run.Status == record.Running { // first, so that its refusal spares the others
+				runs = slices.Insert(runs, 0, run.Run)
+			} else {
+				runs = append(runs, run.Run)
 			}
-			runs = append(runs, run.Run)
 		}
 		return runs, err
 	}
@@ -87,6 +88,9 @@ func (a *app) deleteRuns(ctx context.Context, s *store.Store, runs []record.Run)
 		if !a.json {
 			fmt.Fprintln(a.stdout, "deleted", run.ID)
 		}
+	}
+	if errors.Is(err, store.ErrBusy) {
+		err = usage(err)
 	}
 	if len(runs) == 0 {
 		a.notef("no run that has ended matches")

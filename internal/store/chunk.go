@@ -153,7 +153,7 @@ func insertChunks(tx *sql.Tx, run int64, chunks []chunk) error {
 }
 
 // commitBytes is about the most that one transaction adds.
-const commitBytes = 4 << 20
+var commitBytes = 4 << 20
 
 // pile is chunks that wait for a commit.
 type pile struct {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"time"
 
 	"testbedd/internal/record"
 )
@@ -48,6 +49,7 @@ func (s *Store) deleteChunks(ctx context.Context, run int64, condition string, p
 		if err := s.readers.QueryRowContext(ctx, "SELECT EXISTS ("+chosen+")", run, parameter).Scan(&left); err != nil || !left {
 			return s.explain(err)
 		}
+		began := time.Now()
 		err := s.write(ctx, func(tx *sql.Tx) error {
 			_, err := tx.Exec("DELETE FROM chunks WHERE id IN ("+chosen+" LIMIT ?); PRAGMA incremental_vacuum", run, parameter, piece)
 			return err
@@ -55,5 +57,7 @@ func (s *Store) deleteChunks(ctx context.Context, run int64, condition string, p
 		if err != nil {
 			return err
 		}
+		// SQLite has no queue: another process writes only if it happens to find the file free.
+		time.Sleep(time.Since(began) / 2)
 	}
 }

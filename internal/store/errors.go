@@ -23,7 +23,8 @@ func (s *Store) explain(err error) error {
 	}
 	_, ofPath := errors.AsType[*fs.PathError](err)
 	switch {
-	case code == sqlite3.SQLITE_NOTADB, code == sqlite3.SQLITE_CORRUPT, errors.Is(err, errDamaged):
+	// SQLITE_ERROR is a missing table or column.
+	case code == sqlite3.SQLITE_NOTADB, code == sqlite3.SQLITE_CORRUPT, code == sqlite3.SQLITE_ERROR, errors.Is(err, errDamaged):
 		return fmt.Errorf("%s is %w: %w; restore it from a backup, %s", s.path(), ErrUnusable, err, elsewhere)
 	case code == sqlite3.SQLITE_FULL, errors.Is(err, syscall.ENOSPC):
 		return fmt.Errorf("run store %s: the disk is full: %w; free some space, or delete runs", s.path(), err)
@@ -31,6 +32,10 @@ func (s *Store) explain(err error) error {
 		errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.ENOTDIR), errors.Is(err, syscall.EROFS):
 		return fmt.Errorf("%s is %w: %w; even to read it, testbedd must be able to write to its folder: "+
 			"run as its owner, or name another folder with --state DIR", s.path(), ErrUnusable, err)
+	case code == sqlite3.SQLITE_IOERR:
+		return fmt.Errorf("run store %s: %w; the disk may be full or failing: check it", s.path(), err)
+	case code == sqlite3.SQLITE_BUSY:
+		return fmt.Errorf("run store %s: %w; another program has held it for 30 s: end or resume that one", s.path(), err)
 	case code != 0, ofPath:
 		return fmt.Errorf("run store %s: %w", s.path(), err)
 	}

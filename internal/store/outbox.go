@@ -75,9 +75,11 @@ func (o *Outbox) Next(ctx context.Context, maxSamples int) (e Entry, ok bool, er
 		if err != nil {
 			return err
 		}
-		e, err = readEntry(ctx, tx, id, at, maxSamples)
-		ok = err == nil
-		return err
+		if e, err = readEntry(ctx, tx, id, at, maxSamples); err != nil {
+			return fmt.Errorf("run %s: %w", id, err)
+		}
+		ok = true
+		return nil
 	})
 	return e, ok, err
 }

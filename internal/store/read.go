@@ -27,7 +27,9 @@ func (s *Store) records(ctx context.Context, id string, read func(runRow) error)
 	}
 	run, err := whole(id)
 	if err == nil {
-		err = read(run)
+		if err = read(run); errors.Is(err, errDamaged) {
+			err = fmt.Errorf("run %s: %w", run.id, err)
+		}
 	}
 	if err == nil {
 		_, err = whole(run.id)

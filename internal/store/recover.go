@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -14,6 +15,8 @@ import (
 
 const (
 	crashReason = "its process ended without closing it"
+	// failureSuffix makes a run's lock file into the name of its note of failure.
+	failureSuffix = ".failed"
 	// recoverEvery spaces the checks of a store that stays open.
 	recoverEvery = time.Second
 )
@@ -25,7 +28,23 @@ func runLock(id string) string { return "run-" + id }
 func releaseRun(lock *flock.Flock, ended bool) {
 	if lock.Unlock() == nil && ended {
 		_ = os.Remove(lock.Path()) // a file without a lock means nothing
+		_ = os.Remove(lock.Path() + failureSuffix)
 	}
+}
+
+// leaveFailure tells whoever closes the run later why its own process could not.
+// A full disk still takes an empty file.
+func leaveFailure(lock *flock.Flock, cause error) {
+	_ = os.WriteFile(lock.Path()+failureSuffix, []byte(cause.Error()), 0o644) // else it counts as a crash
+}
+
+// abandoned is the ending of a run that its process did not close.
+func abandoned(lock *flock.Flock) ending {
+	reason, err := os.ReadFile(lock.Path() + failureSuffix)
+	if err != nil {
+		return ending{status: record.Interrupted, reason: crashReason}
+	}
+	return ending{status: record.Failed, reason: cmp.Or(string(reason), "run store: the disk was full or failing")}
 }
 
 // noticeCrashes is recoverCrashed for those who read again and again.
@@ -70,12 +89,13 @@ func (s *Store) recoverRun(ctx context.Context, run runRow) (err error) {
 	if run.status == deleting {
 		return s.remove(ctx, run.key)
 	}
-	closed, err := s.settle(ctx, run.id, ending{status: record.Interrupted, reason: crashReason})
+	end := abandoned(lock)
+	closed, err := s.settle(ctx, run.id, end)
 	if errors.Is(err, ErrNotFound) { // discarded meanwhile
 		return nil
 	}
-	if err == nil && closed.Reason == crashReason {
-		s.log.Warn("closed a crashed run as interrupted", "run", run.id)
+	if err == nil && closed.Reason == end.reason {
+		s.log.Warn("closed an abandoned run as "+string(end.status), "run", run.id, "reason", end.reason)
 	}
 	return err
 }

@@ -119,6 +119,9 @@ func (s *Store) prepareFile() (err error) {
 	if err != nil {
 		return err
 	}
+	if !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is %w: it is not a file; %s", s.path(), ErrUnusable, elsewhere)
+	}
 	version, err := inspect(s.path())
 	if err != nil || version == len(migrations) {
 		return err

@@ -16,7 +16,7 @@ import (
 // maxSolvedSamples is the longest run whose exact optimum the store computes.
 // The solver needs the whole harvest in memory, and a run too long for that
 // must still close: 4 million samples on a 32-bit system, else 16 million.
-const maxSolvedSamples = 1 << (20 + bits.UintSize/16)
+var maxSolvedSamples int64 = 1 << (20 + bits.UintSize/16)
 
 // ending is how a run ended. Its optimum is nil unless the caller has one.
 type ending struct {

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -58,23 +59,9 @@ type Writer struct {
 // Begin starts a run. For a paced run it does not wait for the disk, and a
 // failure shows in Append.
 func (s *Store) Begin(meta record.Meta) (*Writer, error) {
-	setup, err := meta.Model.Setup(0)
+	w, err := s.newWriter(meta)
 	if err != nil {
 		return nil, err
-	}
-	if meta.Scale == 0 {
-		meta.Scale = 1
-	}
-	if meta.Started.IsZero() {
-		meta.Started = time.Now()
-	}
-	room := unpacedQueue
-	if meta.Speed > 0 {
-		room = maxQueuedBatches + queueSlack
-	}
-	w := &Writer{
-		store: s, id: newID(), meta: meta, recorder: newRecorder(meta, setup),
-		queue: make(chan record.Batch, room), failed: make(chan struct{}), done: make(chan struct{}),
 	}
 	begun := make(chan struct{})
 	s.mu.Lock()
@@ -90,6 +77,27 @@ func (s *Store) Begin(meta record.Meta) (*Writer, error) {
 		}
 	}
 	return w, nil
+}
+
+func (s *Store) newWriter(meta record.Meta) (*Writer, error) {
+	setup, err := meta.Model.Setup(0)
+	if err != nil {
+		return nil, err
+	}
+	if meta.Scale == 0 {
+		meta.Scale = 1
+	}
+	if meta.Started.IsZero() {
+		meta.Started = time.Now()
+	}
+	room := unpacedQueue
+	if meta.Speed > 0 {
+		room = maxQueuedBatches + queueSlack
+	}
+	return &Writer{
+		store: s, id: newID(), meta: meta, recorder: newRecorder(meta, setup),
+		queue: make(chan record.Batch, room), failed: make(chan struct{}), done: make(chan struct{}),
+	}, nil
 }
 
 // ID names the run.
@@ -235,7 +243,7 @@ func (w *Writer) stop() bool {
 //
 // If part of the run could not be stored, Close returns an error together with
 // a failed result. What was committed is kept, and where even the closing
-// cannot be written, the run is closed later as interrupted.
+// cannot be written, whoever reads the store next closes the run.
 func (w *Writer) Close(status record.Status, reason string, optimum *scheduler.Optimum) (record.Run, error) {
 	if !w.stop() {
 		return record.Run{}, errClosed
@@ -251,13 +259,15 @@ func (w *Writer) Close(status record.Status, reason string, optimum *scheduler.O
 	}
 	ctx := context.Background()
 	run, err := w.store.settle(ctx, w.id, ending{status, reason, optimum})
-	w.release(err == nil)
 	if err != nil {
-		if lost == nil {
-			lost = err
+		lost = cmp.Or(lost, err)
+		if w.key != 0 {
+			leaveFailure(w.lock, lost)
 		}
+		w.release(false)
 		return w.unsettled(lost), fmt.Errorf("close run %s: %w", w.id, lost)
 	}
+	w.release(true)
 	w.store.keepWithinLimit(ctx)
 	return run, lost
 }
