@@ -4,7 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
 // Link is what a sweep of a radio's modes found. It holds for one kind of
@@ -65,6 +69,49 @@ type LinkCurve struct {
 	// goodput's variance that the curve explains.
 	RMSBps float64 `json:"rms_bps"`
 	R2     float64 `json:"r2"`
+}
+
+// FitLinkCurve fits the curve by least squares to goodputs in bit/s, one for each
+// radiated power in watts. It needs three powers, and a goodput that varies.
+func FitLinkCurve(radiatedW, goodputBps []float64) (LinkCurve, error) {
+	n := len(radiatedW)
+	if n < 3 || len(goodputBps) != n {
+		return LinkCurve{}, fmt.Errorf("it needs the goodput at three powers or more, not %d", min(n, len(goodputBps)))
+	}
+	for i, powerW := range radiatedW {
+		if !(powerW > 0 && goodputBps[i] >= 0 && powerW+goodputBps[i] < 1e100) {
+			return LinkCurve{}, fmt.Errorf("point %d is not a power above zero with a goodput", i+1)
+		}
+	}
+	variance := stat.PopVariance(goodputBps, nil)
+	if math.Sqrt(variance) <= 1e-3*stat.Mean(goodputBps, nil) {
+		return LinkCurve{}, errors.New("the goodput is the same at every power")
+	}
+	// For a given gain the best bandwidth is a linear fit, which leaves one unknown:
+	// the signal-to-noise ratio at the strongest power, in decades.
+	shape := make([]float64, n)
+	at := func(decades float64) LinkCurve {
+		c := LinkCurve{Gain: math.Pow(10, decades) / slices.Max(radiatedW), Points: n}
+		for i, powerW := range radiatedW {
+			shape[i] = math.Log1p(c.Gain*powerW) / math.Ln2
+		}
+		_, c.BandwidthHz = stat.LinearRegression(shape, goodputBps, nil, true)
+		floats.Scale(c.BandwidthHz, shape)
+		c.RMSBps = floats.Distance(shape, goodputBps, 2) / math.Sqrt(float64(n))
+		c.R2 = 1 - c.RMSBps*c.RMSBps/variance
+		return c
+	}
+	const least, most = -3.0, 12.0
+	best, low, high := least, least, most
+	for step := 0.25; step > 1e-8; step /= 10 {
+		for decades := low; decades <= high; decades += step {
+			if at(decades).RMSBps < at(best).RMSBps {
+				best = decades
+			}
+		}
+		low, high = max(best-step, least), min(best+step, most)
+	}
+	return at(best), nil
 }
 
 func (l *Link) check() error {

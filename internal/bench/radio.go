@@ -42,11 +42,10 @@ func (b *Bench) OpenUplink(stateDir string) (*Uplink, error) {
 	if err != nil {
 		return nil, err
 	}
-	return b.OpenUplinkWith(table, stateDir)
+	return b.openUplink(table, stateDir)
 }
 
-// OpenUplinkWith is [Bench.OpenUplink] with a given table of modes.
-func (b *Bench) OpenUplinkWith(table uplink.Table, stateDir string) (*Uplink, error) {
+func (b *Bench) openUplink(table uplink.Table, stateDir string) (*Uplink, error) {
 	if err := b.checkPorts(); err != nil {
 		return nil, err
 	}
@@ -71,7 +70,7 @@ func (b *Bench) OpenUplinkWith(table uplink.Table, stateDir string) (*Uplink, er
 		opts.Earlier, opts.OnBurst = history.Earlier(), history.Add
 	}
 	u.Uplink = uplink.New(opts)
-	if err := u.Prepare(slices.Index(table.Modes, cheapest(table))); err != nil {
+	if err := u.Prepare(slices.Index(table.Modes, table.Cheapest())); err != nil {
 		return nil, b.RadioFault(err)
 	}
 	return u, nil
@@ -83,15 +82,21 @@ func (b *Bench) SilenceRadio() error {
 	if b.Config.Radio == nil {
 		return nil
 	}
-	if err := b.needPort(uplink.Radio); err != nil {
+	return b.RestartModule(uplink.Radio)
+}
+
+// RestartModule restarts uplink.Radio or uplink.Receiver, which shows that the
+// right module answers, and closes its port again.
+func (b *Bench) RestartModule(device string) error {
+	if err := b.needPort(device); err != nil {
 		return err
 	}
-	radio, _, err := b.openModule(b.air(), uplink.Radio)
+	driver, _, err := b.openModule(b.air(), device)
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(radio.Silence(), radio.Close()); err != nil {
-		return b.RadioFault(&uplink.DeviceError{Device: uplink.Radio, Err: err})
+	if err := errors.Join(driver.Silence(), driver.Close()); err != nil {
+		return b.RadioFault(&uplink.DeviceError{Device: device, Err: err})
 	}
 	return nil
 }

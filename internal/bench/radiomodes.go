@@ -81,13 +81,9 @@ func Modes(cfg config.Config, cal *calibration.File) (uplink.Table, error) {
 	}
 	if err == nil && (table.Figures == uplink.Datasheet || table.Figures == uplink.Unconfirmed) {
 		table.Notes = append(table.Notes, fmt.Sprintf("the link is not calibrated (%s figures): the model takes every packet to arrive, "+
-			"so the scheduler picks %s, which has the least range; run \"testbedd calibrate link\"", table.Figures, cheapest(table).Name))
+			"so the scheduler picks %s, which has the least range; run \"testbedd calibrate link\"", table.Figures, table.Cheapest().Name))
 	}
 	return table, err
-}
-
-func cheapest(t uplink.Table) uplink.Mode {
-	return slices.MinFunc(t.Modes, func(a, b uplink.Mode) int { return cmp.Compare(a.EnergyJ(), b.EnergyJ()) })
 }
 
 // AllowedModes returns every mode that the module has, the radio section asks
@@ -97,10 +93,7 @@ func AllowedModes(cfg config.Config) (uplink.Table, error) {
 	if err := checkRadio(cfg, model.Module); err != nil {
 		return uplink.Table{}, err
 	}
-	table := uplink.Table{Figures: uplink.Datasheet, PayloadBytes: r.PayloadBytes, Wait: model.Wait()}
-	if model.Module.Unconfirmed {
-		table.Figures = uplink.Unconfirmed
-	}
+	table := uplink.Table{Figures: model.Figures(), PayloadBytes: r.PayloadBytes, Wait: model.Wait()}
 	var refusal error
 	for _, s := range settings(r, model.Module) {
 		mode := model.Mode(s)
@@ -189,7 +182,7 @@ func powerCapW(cfg config.Config) float64 {
 
 // keepAffordable drops the modes whose packet a full store cannot pay for.
 func keepAffordable(t *uplink.Table, cfg config.Config) error {
-	capacityJ, least := cfg.Storage.CapacityJ, cheapest(*t)
+	capacityJ, least := cfg.Storage.CapacityJ, t.Cheapest()
 	if capacityJ == 0 {
 		return nil
 	}

@@ -81,11 +81,16 @@ func (d *duty) add(b Burst) {
 	}
 }
 
-// hold is how long a packet must wait.
-func (d *duty) hold(now, airtime time.Duration) time.Duration {
+// forget drops the bursts that no longer count.
+func (d *duty) forget(now time.Duration) {
 	for len(d.bursts) > 0 && d.bursts[0].End+time.Hour <= now {
 		d.bursts, d.used = d.bursts[1:], d.used-d.bursts[0].Airtime
 	}
+}
+
+// hold is how long a packet must wait.
+func (d *duty) hold(now, airtime time.Duration) time.Duration {
+	d.forget(now)
 	free, over := now, d.used+airtime-d.perHour
 	for _, b := range d.bursts {
 		if over <= 0 {

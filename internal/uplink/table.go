@@ -1,7 +1,10 @@
 package uplink
 
 import (
+	"cmp"
 	"fmt"
+	"math"
+	"slices"
 	"time"
 
 	"testbedd/calibration"
@@ -46,6 +49,14 @@ type Mode struct {
 // EnergyJ is the cost of one packet.
 func (m Mode) EnergyJ() float64 { return m.DrawW * m.PacketS }
 
+// RadiatedW is the power at the antenna port.
+func (m Mode) RadiatedW() float64 { return math.Pow(10, m.DBm/10) / 1000 }
+
+// Cheapest is the mode whose packet costs least.
+func (t Table) Cheapest() Mode {
+	return slices.MinFunc(t.Modes, func(a, b Mode) int { return cmp.Compare(a.EnergyJ(), b.EnergyJ()) })
+}
+
 // Scheduler returns the modes for scheduler.NewModes, in the same order.
 func (t Table) Scheduler() []scheduler.Mode {
 	modes := make([]scheduler.Mode, len(t.Modes))
@@ -73,6 +84,14 @@ type Model struct {
 	// Receiver tells whether there is one. Its frames are waited for at least MinWait.
 	Receiver bool
 	MinWait  time.Duration
+}
+
+// Figures is the source of the module's own figures.
+func (m Model) Figures() string {
+	if m.Module.Unconfirmed {
+		return Unconfirmed
+	}
+	return Datasheet
 }
 
 // Wait is how long to wait for a frame. It uses the time that a lost packet saves

@@ -99,6 +99,12 @@ func (u *Uplink) Hold(mode int) time.Duration {
 	return u.duty.hold(u.opts.Clock.Now(), u.opts.Table.Modes[mode].Airtime)
 }
 
+// Spare is the airtime that the duty cycle has left now, where there is one.
+func (u *Uplink) Spare() time.Duration {
+	u.duty.forget(u.opts.Clock.Now())
+	return max(u.duty.perHour-u.duty.used, 0)
+}
+
 // Ready reports whether Prepare has nothing to do. It does no I/O.
 func (u *Uplink) Ready(mode int) bool {
 	s := u.opts.Table.Modes[mode].Setting
