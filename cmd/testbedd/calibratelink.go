@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -88,8 +87,8 @@ func (a *app) printLink(r linkReport, model uplink.Model, all bool) error {
 	link := r.Link
 	fmt.Fprintf(a.stdout, "%s link: %s at %g MHz, %d packets of %d bytes in %d modes, %s on the air\n\n", link.Basis, link.Module,
 		float64(link.FrequencyHz)/1e6, r.Packets, link.PayloadBytes, len(link.Modes), quantity.Format(r.AirtimeS, quantity.Second))
-	table := tabwriter.NewWriter(a.stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "MODE\tARRIVED\tDELIVERY (95%)\tOVERHEAD\tGOODPUT\tDRAW\tRSSI\tSNR\tUSED")
+	table := newTextTable(a.stdout)
+	table.row("MODE", "ARRIVED", "DELIVERY (95%)", "OVERHEAD", "GOODPUT", "DRAW", "RSSI", "SNR", "USED")
 	for _, m := range link.Modes {
 		if !m.Finalist && !all {
 			continue
@@ -102,20 +101,22 @@ func (a *app) printLink(r linkReport, model uplink.Model, all bool) error {
 			used = "yes"
 		}
 		low, high := m.DeliveryInterval()
-		fmt.Fprintf(table, "%s\t%d/%d\t%.1f%% (%.1f-%.1f)\t%s\t%s\t%s (%s)\t%s\t%s\t%s\n", mode.Name, m.Delivered, m.Sent,
-			100*m.Delivery(), 100*low, 100*high, quantity.Format(m.OverheadS, quantity.Second), quantity.Format(mode.RateBps, quantity.BitPerSecond),
-			quantity.Format(mode.DrawW, quantity.Watt), drawBasis, decibels(m.RSSIDBm, "dBm"), decibels(m.SNRDB, "dB"), used)
+		table.row(mode.Name, fmt.Sprintf("%d/%d", m.Delivered, m.Sent), fmt.Sprintf("%.1f%% (%.1f-%.1f)", 100*m.Delivery(), 100*low, 100*high),
+			quantity.Format(m.OverheadS, quantity.Second), quantity.Format(mode.RateBps, quantity.BitsPerSecond),
+			quantity.Format(mode.DrawW, quantity.Watt)+" ("+drawBasis+")", decibels(m.RSSIDBm, "dBm"), decibels(m.SNRDB, "dB"), used)
 	}
 	if err := table.Flush(); err != nil {
 		return err
 	}
 	if c := link.Curve; c != nil {
 		verdict := "fits"
-		if c.R2 < 0.9 {
+		if c.R2 < 0 {
+			verdict = "fits worse than a constant"
+		} else if c.R2 < 0.9 {
 			verdict = "fits poorly"
 		}
-		fmt.Fprintf(a.stdout, "\nThe paper's curve %s: R² %.2f and an RMS error of %s over %d powers, with\nlink: {gain: %.4g, bandwidth: %.4g}. Runs use the modes above, not the curve.\n",
-			verdict, c.R2, quantity.Format(c.RMSBps, quantity.BitPerSecond), c.Points, c.Gain, c.BandwidthHz)
+		fmt.Fprintf(a.stdout, "\nThe paper's curve %s: R² %.3f and an RMS error of %s over %d powers, with\nlink: {gain: %.4g, bandwidth: %.4g}. Runs use the modes above, not the curve.\n",
+			verdict, c.R2, quantity.Format(c.RMSBps, quantity.BitsPerSecond), c.Points, c.Gain, c.BandwidthHz)
 	}
 	_, err := fmt.Fprintf(a.stdout, "\nSaved in %s\n", oneLine(r.File))
 	return err

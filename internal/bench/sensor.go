@@ -28,8 +28,8 @@ const (
 // Sensor is an open INA219. It is a drivers.Sensor.
 type Sensor struct {
 	*ina219.Dev
-	// Sim is nil for a real sensor. A simulated supply sensor sees no current until
-	// a load is connected to it.
+	// Sim is nil for a real sensor. A simulated supply sensor sees the simulated radio's
+	// draw, once that is open.
 	Sim *sim.INA219
 
 	shuntOhm float64
@@ -100,7 +100,7 @@ func (b *Bench) simulateSensor(role config.Role, cfg config.Sensor) *sim.INA219 
 		opts.Seed = opts.Seed*31 + uint64(letter)
 	}
 	if role == config.SupplyRole {
-		return sim.NewINA219(b.Clock, sim.Steady(0, SimSupplyV), opts)
+		return sim.NewINA219(b.Clock, sim.Through(b.RadioSupplyW, SimSupplyV), opts)
 	}
 	harvest := b.scene()
 	if role == config.SensorRole {

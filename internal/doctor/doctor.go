@@ -58,7 +58,7 @@ type examination struct {
 // calibration. It leaves the radio silent and the switch on the harvester.
 func Examine(ctx context.Context, b *bench.Bench, stateDir string) (Report, error) {
 	e := &examination{ctx: ctx, bench: b, stateDir: stateDir}
-	for _, check := range []func(){e.checkSwitch, e.checkCalibration, e.checkSensors} {
+	for _, check := range []func(){e.checkSwitch, e.checkCalibration, e.checkSensors, e.checkRadios} {
 		if check(); ctx.Err() != nil {
 			return Report{}, ctx.Err()
 		}

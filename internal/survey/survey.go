@@ -121,7 +121,11 @@ func (s *survey) conclude() (Result, error) {
 	}
 	switch {
 	case s.result.Packets > 0 && !s.anyArrived():
-		return Result{}, fmt.Errorf("%w of %d, in %d modes", ErrNothingArrived, s.result.Packets, len(s.result.Modes))
+		err := fmt.Errorf("%w of %d, in %d modes", ErrNothingArrived, s.result.Packets, len(s.result.Modes))
+		if rates := s.quickestFirst(s.powers()[0]); s.trials[rates[len(rates)-1]].sent == 0 {
+			err = fmt.Errorf("%w (the slower ones did not fit %s)", err, s.limits())
+		}
+		return Result{}, err
 	case !counted:
 		return Result{}, fmt.Errorf("too few packets fit %s; %s", s.limits(), s.moreRoom())
 	case rough:

@@ -44,9 +44,13 @@ func (c *Conn) Restart() error {
 		return nil
 	}
 	port, err := c.Open()
-	if err == nil {
-		c.port = port
+	if err != nil {
+		return err
 	}
+	// What the module said to nobody must not pass for a reply.
+	c.port = port
+	err = c.Watch(0, func(string) {})
+	c.pending = c.pending[:0]
 	return err
 }
 

@@ -1,0 +1,130 @@
+package lora_test
+
+import (
+	"io"
+	"strings"
+	"testing"
+	"time"
+
+	"testbedd/drivers"
+	"testbedd/drivers/lora"
+	"testbedd/drivers/rn2xx3"
+	"testbedd/drivers/rylr998"
+	"testbedd/drivers/sim"
+	"testbedd/drivers/uart"
+)
+
+// The tests of this package hold every driver to one contract, over the simulators.
+
+type driver interface {
+	drivers.Sender
+	drivers.Receiver
+	io.Closer
+}
+
+type kind struct {
+	module lora.Module
+	new    func(lora.Options) driver
+}
+
+var (
+	rn2483 = kind{rn2xx3.RN2483(), func(o lora.Options) driver { return rn2xx3.New(rn2xx3.RN2483(), o) }}
+	rn2903 = kind{rn2xx3.RN2903(), func(o lora.Options) driver { return rn2xx3.New(rn2xx3.RN2903(), o) }}
+	rylr   = kind{rylr998.Module(), func(o lora.Options) driver { return rylr998.New(o) }}
+	kinds  = []kind{rn2483, rn2903, rylr}
+
+	setting = drivers.Setting{Power: 10, SF: 8, BandwidthKHz: 250}
+)
+
+const timeout = time.Second
+
+func eachKind(t *testing.T, test func(*testing.T, kind)) {
+	for _, k := range kinds {
+		t.Run(k.module.Name, func(t *testing.T) { test(t, k) })
+	}
+}
+
+// end is a driver on its simulator, with a record of its writes.
+type end struct {
+	driver
+	sim    *sim.Radio
+	writes []string
+	// onWrite, if set, runs before each write.
+	onWrite func(string)
+}
+
+type tappedPort struct {
+	uart.Port
+	end *end
+}
+
+func (p tappedPort) Write(data []byte, wait time.Duration) error {
+	p.end.writes = append(p.end.writes, string(data))
+	if p.end.onWrite != nil {
+		p.end.onWrite(string(data))
+	}
+	return p.Port.Write(data, wait)
+}
+
+func (e *end) count(prefix string) (n int) {
+	for _, w := range e.writes {
+		if strings.HasPrefix(w, prefix) {
+			n++
+		}
+	}
+	return n
+}
+
+// pair is a sender and a receiver, 100 dB apart, on a virtual clock.
+type pair struct {
+	t      *testing.T
+	clock  *drivers.VirtualClock
+	tx, rx *end
+}
+
+func newPair(t *testing.T, k kind, opts sim.RadioOpts) pair {
+	t.Helper()
+	clock := new(drivers.VirtualClock)
+	air := sim.NewAir(clock, sim.AirOpts{PathLossDB: 100})
+	opts.Module = k.module
+	newEnd := func() *end {
+		radio, err := air.NewRadio(opts)
+		must(t, err)
+		e := &end{sim: radio}
+		e.driver = k.new(lora.Options{Clock: clock, Timeout: timeout, FrequencyHz: k.module.MinHz + 1e6, Open: func() (uart.Port, error) {
+			port, err := radio.Open()
+			return tappedPort{port, e}, err
+		}})
+		return e
+	}
+	return pair{t: t, clock: clock, tx: newEnd(), rx: newEnd()}
+}
+
+// exchange must carry a payload, and nothing else.
+func (p pair) exchange(s drivers.Setting, payload string) drivers.Frame {
+	p.t.Helper()
+	must(p.t, p.rx.Listen(s))
+	must(p.t, p.tx.Tune(s))
+	must(p.t, p.tx.Send([]byte(payload)))
+	f, ok, err := p.rx.Receive(timeout)
+	if err != nil || !ok || string(f.Payload) != payload {
+		p.t.Fatalf("received %q, %t, %v; want %q", f.Payload, ok, err, payload)
+	}
+	return f
+}
+
+// offAir must find every packet ended.
+func (p pair) offAir() {
+	p.t.Helper()
+	log := p.tx.sim.Transmissions()
+	if last := log[len(log)-1]; last.End > p.clock.Now() {
+		p.t.Fatalf("Send returned at %v, but the packet lasts until %v", p.clock.Now(), last.End)
+	}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}

@@ -1,0 +1,100 @@
+//go:build linux
+
+package lora_test
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/creack/pty"
+
+	"testbedd/drivers"
+	"testbedd/drivers/lora"
+	"testbedd/drivers/sim"
+	"testbedd/drivers/uart"
+)
+
+// plug points a link at a new pseudo-terminal, and returns the far end.
+func plug(t *testing.T, link string) *os.File {
+	t.Helper()
+	master, slave, err := pty.Open()
+	must(t, err)
+	t.Cleanup(func() { _, _ = master.Close(), slave.Close() })
+	_ = os.Remove(link)
+	must(t, os.Symlink(slave.Name(), link))
+	return master
+}
+
+// https://github.com/bugst/go-serial/issues/148
+func TestReadNeverReturnsFromASilentDevice(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		t.Parallel()
+		for said, want := range map[string]error{"": lora.ErrSilent, "RN24+REA": lora.ErrGarbled} {
+			link := filepath.Join(t.TempDir(), "port")
+			master := plug(t, link)
+			// The module answers inside the write, so that no load can make it late.
+			open := func() (uart.Port, error) {
+				port, err := uart.Device(link, k.module.Baud)()
+				return tappedPort{port, &end{onWrite: func(string) { _, _ = io.WriteString(master, said) }}}, err
+			}
+			radio := k.new(lora.Options{Open: open, Clock: drivers.NewWallClock(), Timeout: 300 * time.Millisecond})
+			if err := radio.Tune(setting); !errors.Is(err, want) || !strings.Contains(err.Error(), "within 300ms") {
+				t.Errorf("after %q: %v, want %v", said, err, want)
+			}
+			must(t, radio.Close())
+		}
+		p := newPair(t, k, sim.RadioOpts{})
+		p.tx.sim.Inject(sim.Silent)
+		if err := p.tx.Tune(setting); err == nil || p.clock.Now() != timeout {
+			t.Errorf("gave up after %v, want %v: %v", p.clock.Now(), timeout, err)
+		}
+	})
+}
+
+type countedPort struct {
+	uart.Port
+	open *int
+}
+
+func (p countedPort) Close() error {
+	*p.open--
+	return p.Port.Close()
+}
+
+// https://github.com/mdlayher/consrv/issues/3
+func TestAdapterReturnsUnderAnotherName(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		t.Parallel()
+		link, clock := filepath.Join(t.TempDir(), "by-id"), drivers.NewWallClock()
+		var open int
+		radio := k.new(lora.Options{Clock: clock, Timeout: 10 * time.Second, FrequencyHz: k.module.MinHz, Open: func() (uart.Port, error) {
+			port, err := uart.Device(link, k.module.Baud)()
+			if err == nil {
+				open++
+			}
+			return countedPort{port, &open}, err
+		}})
+		for range 2 {
+			module, err := sim.NewAir(clock, sim.AirOpts{}).NewRadio(sim.RadioOpts{Module: k.module})
+			must(t, err)
+			master, served := plug(t, link), make(chan error)
+			go func() { served <- module.Serve(master) }()
+			must(t, radio.Tune(setting))
+			must(t, radio.Send([]byte("hello")))
+			if log := module.Transmissions(); len(log) != 1 || log[0].Setting != setting || open != 1 {
+				t.Fatalf("with %d ports open, sent %+v", open, log)
+			}
+			module.Inject(sim.Unplugged)
+			<-served
+			must(t, os.Remove(link))
+			if err := radio.Send([]byte("gone")); err == nil || open != 0 {
+				t.Fatalf("unplugged, with %d ports open: %v", open, err)
+			}
+		}
+	})
+}
