@@ -1,4 +1,4 @@
-//go:build linux
+//go:build unix
 
 package lora_test
 
@@ -11,24 +11,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/creack/pty"
-
 	"testbedd/drivers"
 	"testbedd/drivers/lora"
 	"testbedd/drivers/sim"
 	"testbedd/drivers/uart"
+	"testbedd/internal/ptytest"
 )
-
-// plug points a link at a new pseudo-terminal, and returns the far end.
-func plug(t *testing.T, link string) *os.File {
-	t.Helper()
-	master, slave, err := pty.Open()
-	must(t, err)
-	t.Cleanup(func() { _, _ = master.Close(), slave.Close() })
-	_ = os.Remove(link)
-	must(t, os.Symlink(slave.Name(), link))
-	return master
-}
 
 // https://github.com/bugst/go-serial/issues/148
 func TestReadNeverReturnsFromASilentDevice(t *testing.T) {
@@ -36,7 +24,7 @@ func TestReadNeverReturnsFromASilentDevice(t *testing.T) {
 		t.Parallel()
 		for said, want := range map[string]error{"": lora.ErrSilent, "RN24+REA": lora.ErrGarbled} {
 			link := filepath.Join(t.TempDir(), "port")
-			master := plug(t, link)
+			master := ptytest.Plug(t, link)
 			// The module answers inside the write, so that no load can make it late.
 			open := func() (uart.Port, error) {
 				port, err := uart.Device(link, k.module.Baud)()
@@ -82,7 +70,7 @@ func TestAdapterReturnsUnderAnotherName(t *testing.T) {
 		for range 2 {
 			module, err := sim.NewAir(clock, sim.AirOpts{}).NewRadio(sim.RadioOpts{Module: k.module})
 			must(t, err)
-			master, served := plug(t, link), make(chan error)
+			master, served := ptytest.Plug(t, link), make(chan error)
 			go func() { served <- module.Serve(master) }()
 			must(t, radio.Tune(setting))
 			must(t, radio.Send([]byte("hello")))

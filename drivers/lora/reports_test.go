@@ -19,19 +19,21 @@ func TestNodeHangsDuringATransmission(t *testing.T) {
 		t.Fatalf("after %v and %d restarts: %v", took, p.tx.sim.Counts().Restarts-restarts, err)
 	}
 
-	// The missing reply comes while the next packet hangs too: before its ok, or just after.
+	// The missing reply comes before the next packet's ok, or just after. That one fails.
 	for _, after := range []time.Duration{0, 10 * time.Millisecond} {
 		p.tx.onWrite = func(command string) {
 			if strings.HasPrefix(command, "radio tx") {
 				p.clock.Go(func() {
 					p.clock.Sleep(after)
 					p.tx.sim.Say("radio_tx_ok")
+					p.clock.Sleep(15 * time.Millisecond)
+					p.tx.sim.Say("radio_err")
 				})
 			}
 		}
 		err := p.tx.Send([]byte("next"))
 		p.offAir()
-		if after == 0 && err == nil {
+		if err == nil {
 			t.Error("a late reply was credited to the next packet")
 		}
 	}

@@ -49,9 +49,17 @@ func (r *Radio) transmit(payload []byte, airtime time.Duration) (time.Duration, 
 		return false
 	}
 	_, err := r.conn.Await(r.conn.Deadline()+airtime, ends)
-	if err == nil && result == sent && r.conn.Clock.Now() < asked+airtime {
-		// No packet is that quick, so this may be the reply to an earlier one.
-		err = r.conn.Watch(started+airtime+airtime/16, func(text string) { ends(text) })
+	if err == nil && result == sent {
+		// This may be the reply to an earlier packet, so the last word counts. One that
+		// came quicker than any packet can is suspect until the airtime is over.
+		var until time.Duration
+		if r.conn.Clock.Now() < asked+airtime {
+			until = started + airtime + airtime/16
+		}
+		if err = r.conn.Watch(until, func(text string) { ends(text) }); err != nil && until == 0 {
+			// The confirmation stands if the port fails after the packet.
+			r.known, err = false, nil
+		}
 	}
 	switch {
 	case err != nil || result == sent:
