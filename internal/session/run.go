@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"time"
 
 	"testbedd/drivers"
 	"testbedd/internal/config"
@@ -80,7 +79,7 @@ type ended struct {
 // run records one run of at most forS.
 func (r *runner) run(ctx context.Context, forS float64) ended {
 	e := ended{meta: r.meta, status: record.Complete}
-	e.meta.Started, e.meta.Model.InitialJ = time.Now(), r.loop.StoredJ()
+	e.meta.Started, e.meta.Model.InitialJ = r.now(), r.loop.StoredJ()
 	log := r.log().With("policy", e.meta.Policy)
 	var err error
 	if r.Store != nil {

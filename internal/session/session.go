@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"log/slog"
 	"strings"
+	"time"
 
 	"testbedd/calibration"
 	"testbedd/internal/bench"
@@ -44,6 +45,8 @@ type Session struct {
 	OnReady func() error
 	// OnRig sees the devices once they are open, so that a test can break them.
 	OnRig func(*Rig)
+	// Now stands in for the wall clock, which dates a run and does nothing else.
+	Now func() time.Time
 
 	group string
 	// advised is set once the radio's notes have been logged.
@@ -55,6 +58,13 @@ func (s *Session) log() *slog.Logger {
 		return slog.New(slog.DiscardHandler)
 	}
 	return s.Log
+}
+
+func (s *Session) now() time.Time {
+	if s.Now == nil {
+		return time.Now()
+	}
+	return s.Now()
 }
 
 // describe is what all runs of a configuration share.

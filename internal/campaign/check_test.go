@@ -1,0 +1,214 @@
+package campaign
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+	"time"
+
+	"testbedd/internal/config"
+	"testbedd/internal/loop"
+	"testbedd/internal/record"
+	"testbedd/internal/store"
+	"testbedd/scheduler"
+)
+
+// checkParked looks at the bench in the moment that the session ends.
+func (w *world) checkParked() {
+	said := errors.Is(w.err, loop.ErrNotParked)
+	if w.rig.Antenna.OnRadio() && !said {
+		w.Errorf("parking: the switch was left on the radio, and the session said: %v", w.err)
+	}
+	if said {
+		w.met[metStuck] = true
+	}
+	if radio := w.module(radioPart); radio != nil {
+		if sent := radio.Transmissions(); len(sent) > 0 && sent[len(sent)-1].End > w.rig.Clock.Now() {
+			w.Error("parking: the radio was left sending")
+		}
+	}
+}
+
+func (w *world) check() {
+	for _, violation := range w.rig.Antenna.Violations() {
+		w.Error("interlock:", violation)
+	}
+	if counts := w.rig.Switch.Sim.Counts(); counts.BothHigh+counts.Misuses > 0 {
+		w.Errorf("interlock: the pins were misused: %+v", counts)
+	}
+	delete(w.struck, elsewhere)
+	if w.err != nil && len(w.struck) == 0 && !errors.Is(w.err, context.Canceled) {
+		w.Errorf("the session failed with every device and the disk in order: %v", w.err)
+	}
+	w.checkAirtime()
+
+	runs := must(w.store.Runs(w.Context(), store.Filter{}))(w.T)
+	for _, run := range runs {
+		detail := must(w.store.Run(w.Context(), run.ID))(w.T)
+		w.checkResult(detail)
+		w.checkLedger(detail)
+		w.checkExport(detail)
+	}
+	if !w.struck[diskPart] && len(runs) != len(w.reported) {
+		w.Errorf("store: it has %d runs, and the session reported %d", len(runs), len(w.reported))
+	}
+	w.checkCounts(runs)
+}
+
+// checkAirtime holds the simulator's log against the region's rules.
+func (w *world) checkAirtime() {
+	if !w.has(radioPart) {
+		return
+	}
+	sent := w.module(radioPart).Transmissions()
+	for i, last := range sent {
+		// FCC 15.247 allows 400 ms on one channel.
+		if w.cfg.Radio.Region == "us915" && last.End-last.Start > 400*time.Millisecond {
+			w.Errorf("dwell: a packet took %v", last.End-last.Start)
+		}
+		if w.perHour == 0 {
+			continue
+		}
+		var used time.Duration
+		for _, t := range sent[:i+1] {
+			used += max(t.End-max(t.Start, last.End-time.Hour), 0)
+		}
+		if used > w.perHour {
+			w.Errorf("duty: %v of airtime in the hour up to %v", used, last.End)
+			return
+		}
+		if used+last.End-last.Start > w.perHour {
+			w.met[metDuty] = true
+		}
+	}
+}
+
+func (w *world) checkResult(run store.Detail) {
+	if run.Status == record.Running {
+		w.Errorf("store: run %s is still running", run.ID)
+	}
+	if run.Status == record.Failed {
+		w.met[metFailed] = true
+		if w.err == nil || run.Reason == "" {
+			w.Errorf("run %s failed for the reason %q, and the session said: %v", run.ID, run.Reason, w.err)
+		}
+	}
+	if !run.OptimumEstimated && run.PredictedBits > run.OptimumBits*(1+1e-6) {
+		w.Errorf("ledger: %g bits beat the bound of %g", run.PredictedBits, run.OptimumBits)
+	}
+	i := slices.IndexFunc(w.reported, func(r record.Run) bool { return r.ID == run.ID })
+	if !w.struck[diskPart] && (i < 0 || w.reported[i].PredictedBits != run.PredictedBits || w.reported[i].Status != run.Status) {
+		w.Errorf("store: run %s is not as the session reported it", run.ID)
+	}
+	for _, event := range must(w.store.Events(w.Context(), run.ID))(w.T) {
+		if event.Kind == record.Recovered {
+			w.met[metRecovered] = true
+		}
+	}
+}
+
+// all gathers what one of the store's visitors yields.
+func all[T any](w *world, id string, visit func(context.Context, string, func(T) error) error) (items []T) {
+	if err := visit(w.Context(), id, func(item T) error { items = append(items, item); return nil }); err != nil {
+		w.Fatal(err)
+	}
+	return items
+}
+
+// checkLedger keeps a ledger of its own from the stored samples and phases.
+func (w *world) checkLedger(run store.Detail) {
+	samples, model := all(w, run.ID, w.store.Samples), run.Meta.Model
+	if int64(len(samples)) != run.Samples {
+		w.Errorf("store: %d samples, of %d", len(samples), run.Samples)
+	}
+	w.checkSamples(samples)
+	slackJ := 1e-9 * (model.InitialJ + run.HarvestedJ)
+	if leftJ := model.InitialJ + run.HarvestedJ - run.SpilledJ - run.SpentJ; leftJ < -slackJ || math.Abs(leftJ-run.StoredJ) > slackJ {
+		w.Errorf("ledger: the account leaves %g J, and the store holds %g J", leftJ, run.StoredJ)
+	}
+	levelJ, next := model.InitialJ, 0
+	for _, phase := range all[scheduler.Phase](w, run.ID, w.store.Phases) {
+		levelJ -= phase.DrawW * (phase.EndS - phase.StartS)
+		for atS := phase.StartS; next < len(samples); next++ {
+			s := samples[next]
+			if !phase.Send && !math.IsNaN(s.PowerW) {
+				levelJ += s.PowerW * run.HarvestScale * max(min(s.EndS, phase.EndS)-atS, 0)
+			}
+			if atS = s.EndS; s.EndS > phase.EndS {
+				break
+			}
+		}
+		if model.CapacityJ > 0 {
+			levelJ = min(levelJ, model.CapacityJ)
+		}
+		if levelJ < -slackJ {
+			w.Errorf("ledger: %g J at %g s", levelJ, phase.EndS)
+			return
+		}
+	}
+}
+
+// checkSamples looks for a fault that was recorded as a reading.
+func (w *world) checkSamples(samples []store.Sample) {
+	for _, s := range samples {
+		unknown := s.Quality == record.Gap || s.Quality == record.Hidden
+		if s.StoredJ < 0 || unknown != math.IsNaN(s.PowerW) || w.cfg.Scene.Model == config.Uniform && s.PowerW < 0.4*meanW {
+			w.Errorf("sample: %+v cannot be true", s)
+			return
+		}
+		switch s.Quality {
+		case record.Gap:
+			w.met[metGap] = true
+		case record.Clipped:
+			w.met[metClipped] = true
+		}
+	}
+}
+
+func (w *world) checkExport(run store.Detail) {
+	if got := len(w.server.points[series{"harvest", run.ID}]); int64(got) != run.Samples {
+		w.Errorf("export: %d harvest points for %d samples", got, run.Samples)
+	}
+	values := w.server.predicted(run.ID)
+	if len(values) != 1 || must(strconv.ParseFloat(values[0], 64))(w.T) != run.PredictedBits {
+		w.Errorf("export: the run closed with %v predicted bits, and the store has %g", values, run.PredictedBits)
+	}
+}
+
+// checkCounts holds the store against what the simulated radios counted. A
+// radio that fails can send a packet and not confirm it, or hear one and not
+// tell, so then the store may only know of fewer.
+func (w *world) checkCounts(runs []record.Run) {
+	if !w.has(radioPart) {
+		return
+	}
+	var stored record.PacketCounts
+	var sentBits, deliveredBits float64
+	for _, run := range runs {
+		stored.Add(*run.Packets)
+		sentBits += *run.SentBits
+		if (run.DeliveredBits != nil) != w.has(receiverPart) {
+			w.Errorf("counts: delivered_bits is %v", run.DeliveredBits)
+		} else if run.DeliveredBits != nil {
+			deliveredBits += *run.DeliveredBits
+		}
+	}
+	agree := func(what string, bits float64, wireBytes int64, exactly bool) {
+		if wireBits := float64(8 * wireBytes); bits > wireBits || exactly && bits != wireBits {
+			w.Errorf("counts: the store has %g bits %s, and the simulator %g", bits, what, wireBits)
+		}
+	}
+	wire, exactly := w.module(radioPart).Counts(), !w.struck[radioPart] && !w.struck[diskPart]
+	agree("sent", sentBits, wire.SentBytes, exactly)
+	if w.has(receiverPart) {
+		agree("delivered", deliveredBits, w.module(receiverPart).Counts().ReceivedBytes, exactly && !w.struck[receiverPart])
+	}
+	if !w.struck[diskPart] && wire.Sent > stored.Sent+stored.Unsent {
+		w.Errorf("counts: %d packets were on the air, and the store knows of %d", wire.Sent, stored.Sent+stored.Unsent)
+	}
+	if exactly && wire.Sent > 0 {
+		w.met[metExact] = true
+	}
+}

@@ -1,0 +1,116 @@
+package campaign
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"time"
+
+	"testbedd/internal/policy"
+)
+
+// The kinds of work.
+const (
+	daemon = "daemon"
+	trials = "trials"
+	replay = "replay"
+)
+
+// A uniform scene lies between half of this and one and a half times it.
+const meanW = 0.002
+
+// scenario is a bench, its work, and what goes wrong meanwhile.
+type scenario struct {
+	work     string
+	policies []string
+	sets     []string
+	// length is on the bench's clock, which runs at speed times the system's.
+	length time.Duration
+	speed  float64
+	// perHour is the airtime that the law allows, or zero for any.
+	perHour time.Duration
+	faults  []fault
+}
+
+// fault is one kind of trouble, from a time and for a time.
+type fault struct {
+	faultKind
+	at, lasts time.Duration
+	// size, from 0 to 1, is how bad it is where that can vary.
+	size float64
+}
+
+func (s scenario) String() string {
+	text := fmt.Sprintf("%s of %v for %v, with %s", s.work, s.policies, s.length, strings.Join(s.sets, " "))
+	for _, f := range s.faults {
+		text += fmt.Sprintf("\n  at %v for %v: %s", f.at, f.lasts, f.name)
+	}
+	return text
+}
+
+func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
+
+func newScenario(seed uint64) scenario {
+	r := rand.New(rand.NewPCG(seed, 0xFA17))
+	s := scenario{work: pick(r, daemon, daemon, trials, replay), length: 12 * time.Second, speed: 2}
+	online := []string{policy.Adaptive, policy.DamGuided, policy.TimeSharing}
+	r.Shuffle(len(online), func(i, j int) { online[i], online[j] = online[j], online[i] })
+	switch s.policies = online[:1]; s.work {
+	case trials:
+		s.policies = online[:2]
+	case replay:
+		s.policies = []string{pick(r, online[0], policy.Optimum)}
+	}
+	s.drawBench(r, seed)
+	for range r.IntN(7) {
+		s.faults = append(s.faults, fault{
+			faultKind: pick(r, faultKinds...), size: r.Float64(),
+			at:    time.Duration(r.Float64() * float64(s.length)),
+			lasts: time.Duration(r.Float64() * pick(r, 0.002, 0.02, 0.2, 2) * float64(s.length)),
+		})
+	}
+	return s
+}
+
+func (s *scenario) set(format string, args ...any) {
+	s.sets = append(s.sets, strings.Fields(fmt.Sprintf(format, args...))...)
+}
+
+func (s *scenario) drawBench(r *rand.Rand, seed uint64) {
+	s.set("sensor.driver=sim switch.driver=sim scene.seed=%d", seed)
+	s.set("harvest.sensing=%s harvest.scale=%d", pick(r, "continuous", "switched"), pick(r, 1, 10, 40, 200))
+	s.set("switch.inverted=%t switch.settle=%s", pick(r, false, true), pick(r, "0", "1ms", "5ms"))
+	s.set("%s", pick(r, "", "switch.pin=a switch.complement=b"))
+	s.set("%s", pick(r, "", "storage.capacity=13mJ", "storage.capacity=200mJ", "storage.initial=50mJ"))
+	if r.IntN(3) > 0 {
+		s.set("scene.model=uniform scene.mean=%g scene.step=200ms", meanW)
+	}
+	period := pick(r, "20ms", "50ms")
+	if r.IntN(8) > 0 {
+		s.drawRadio(r, seed)
+	}
+	if s.perHour > 0 && r.IntN(3) == 0 {
+		// Long enough for airtime to come free again.
+		s.length, s.speed, period = 80*time.Minute, 800, "1s"
+		s.set("timing.min_charge=1s")
+	}
+	s.set("sensor.period=%s timing.run_length=%v", period, (s.length / 3).Seconds())
+	s.set("timing.give_up=%v", s.length.Seconds()*pick(r, 0.05, 0.3))
+}
+
+func (s *scenario) drawRadio(r *rand.Rand, seed uint64) {
+	module := pick(r, "rn2483", "rn2903", "rylr998")
+	s.set("radio.driver=sim radio.module=%s radio.seed=%d radio.loss=%g", module, seed, pick(r, 0, 0.2))
+	s.set("radio.timeout=200ms radio.payload=%d", pick(r, 16, 32, 120))
+	if r.IntN(5) > 0 {
+		s.set("receiver.driver=sim")
+	}
+	switch limited := r.IntN(2) == 0; {
+	case limited && module == "rn2903":
+		s.set("radio.region=us915")
+	case limited:
+		// ETSI EN 300 220 allows 0.1% of each hour from 863 to 865 MHz.
+		s.set("radio.region=eu868 radio.frequency=864MHz")
+		s.perHour = 3600 * time.Millisecond
+	}
+}

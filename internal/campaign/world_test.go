@@ -1,0 +1,141 @@
+package campaign
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"testing"
+	"time"
+
+	"testbedd/internal/config"
+	"testbedd/internal/influx"
+	"testbedd/internal/monitor"
+	"testbedd/internal/record"
+	"testbedd/internal/session"
+	"testbedd/internal/store"
+)
+
+// world is one scenario in play, and then what it left behind.
+type world struct {
+	*testing.T
+	scenario
+	cfg    config.Config
+	rig    *session.Rig
+	server *server
+
+	diskDelay atomic.Int64
+	diskFull  atomic.Bool
+	clockStep time.Duration
+	shutdown  context.CancelFunc
+	over      bool
+
+	// struck holds the parts that had a fault, and met counts toward the coverage.
+	struck map[part]bool
+	met    map[string]bool
+
+	// reported and err are what the session returned.
+	reported []record.Run
+	err      error
+	// store is the run store as the next command finds it.
+	store *store.Store
+}
+
+func must[T any](value T, err error) func(*testing.T) T {
+	return func(t *testing.T) T {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return value
+	}
+}
+
+// play runs a scenario as the command would, and then does what "sync" does.
+func play(t *testing.T, s scenario, dir string) *world {
+	w := &world{T: t, scenario: s, server: newServer(t), struck: map[part]bool{}, met: map[string]bool{}}
+	w.cfg = must(config.Load(config.Source{}, append(s.sets, "influx.url=http://"+w.server.host, "influx.bucket=b")...))(t)
+
+	live := must(store.Open(dir, store.Options{BeforeCommit: w.disk}))(t)
+	services, stop := context.WithCancel(t.Context())
+	var running sync.WaitGroup
+	exporter := w.exporter(live)
+	running.Go(func() { exporter.Run(services) })
+
+	var ctx context.Context
+	ctx, w.shutdown = context.WithCancel(t.Context())
+	w.reported, w.err = w.run(ctx, &session.Session{
+		Config: w.cfg, Store: live, StateDir: dir, Speed: s.speed, Monitor: monitor.New(), OnRig: w.strike,
+		Now: func() time.Time { return time.Now().Add(w.clockStep) },
+	})
+	stop()
+	running.Wait()
+	if err := live.Close(); err != nil {
+		t.Error(err)
+	}
+	if w.rig == nil {
+		t.Fatalf("the bench did not open: %v", w.err)
+	}
+	w.over = true
+	w.checkParked()
+	w.rig.Clock.Sleep(4 * s.length) // lets the faults' tasks end
+
+	w.server.trouble.Store(0)
+	w.store = must(store.Open(dir, store.Options{}))(t)
+	t.Cleanup(func() {
+		if err := w.store.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	must(w.exporter(w.store).Sync(t.Context()))(t)
+	return w
+}
+
+func (w *world) exporter(s *store.Store) *influx.Exporter {
+	return must(influx.New(*w.cfg.Influx, s, nil))(w.T)
+}
+
+func (w *world) run(ctx context.Context, s *session.Session) ([]record.Run, error) {
+	switch w.work {
+	case trials:
+		return s.Trials(ctx, w.policies, w.length.Seconds()/4, 2)
+	case replay:
+		return s.Replay(ctx, must(s.Scene(ctx, w.length.Seconds()))(w.T), w.policies)
+	}
+	return s.Daemon(ctx, w.policies[0])
+}
+
+func (w *world) disk() error {
+	time.Sleep(time.Duration(w.diskDelay.Load()))
+	if w.diskFull.Load() {
+		return syscall.ENOSPC
+	}
+	return nil
+}
+
+// strike puts the faults on the bench's clock, so that each comes at the same
+// point of the run every time.
+func (w *world) strike(rig *session.Rig) {
+	w.rig = rig
+	for _, f := range w.faults {
+		if !w.has(f.part) {
+			continue
+		}
+		rig.Clock.Go(func() {
+			if rig.Clock.Sleep(f.at); w.over {
+				return
+			}
+			w.struck[f.part], w.met[f.name] = true, true
+			f.set(w, f, true)
+			if rig.Clock.Sleep(f.lasts); !w.over {
+				f.set(w, f, false)
+			}
+		})
+	}
+	if w.work == daemon {
+		rig.Clock.Go(func() {
+			rig.Clock.Sleep(w.length)
+			w.shutdown()
+		})
+	}
+}
