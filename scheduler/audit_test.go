@@ -90,8 +90,7 @@ func (p problem) audit(tb testing.TB, o Optimum) float64 {
 		}
 		nowS = phase.EndS
 		if !phase.Send {
-			// Only the end of the harvest may cut a charging phase short.
-			if forS < p.setup.MinChargeS && i < len(o.Schedule)-1 {
+			if forS < p.setup.MinChargeS && len(o.Schedule) > 1 {
 				tb.Fatalf("phase %d charges for only %v s: %+v", i, forS, phase)
 			}
 			gainJ := p.harvestJ(&slot, phase.StartS, phase.EndS)

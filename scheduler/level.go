@@ -33,16 +33,18 @@ type step struct {
 type levelCurve struct {
 	link        *Link
 	limitJ      float64
-	steps       intervalHeap
+	steps       stepQueue
 	bottom, top piece // below and above all steps
 	// bits is what was sent before the top piece's sendS. The optimum so far
 	// follows from it, because bits + price·level has no jump at any step.
-	bits float64
+	// It is kept only while counting.
+	bits     float64
+	counting bool
 }
 
 func newLevelCurve(s Setup, steps int) *levelCurve {
 	start := piece{gainJ: s.startJ()}
-	return &levelCurve{link: s.Link, limitJ: s.limitJ(), steps: make(intervalHeap, 0, steps), bottom: start, top: start}
+	return &levelCurve{link: s.Link, limitJ: s.limitJ(), steps: stepQueue{middle: make(intervalHeap, 0, steps)}, bottom: start, top: start}
 }
 
 // add appends a slot. After it the store is full for dams up to lowW, and empty
@@ -72,35 +74,33 @@ func (c *levelCurve) drawAt(s *step) float64 {
 
 // clipEmpty cuts the curve off at zero, and returns the dam at which it gets there.
 func (c *levelCurve) clipEmpty() float64 {
-	p := c.top
-	if p.levelJ(c.link.top.DrawW) >= 0 {
+	p, at := c.top, height{inf, c.link.top.DrawW}
+	if p.levelJ(at.drawW) >= 0 {
 		return inf
 	}
-	at := height{inf, c.link.top.DrawW}
 	for {
-		floor := height{}
-		if len(c.steps) > 0 {
-			s := c.steps.highest()
-			c.drawAt(s)
-			floor = s.height
-		}
-		if len(c.steps) == 0 || p.levelJ(floor.drawW) > 0 {
-			at = c.crossing(p, 0, floor, at)
+		s := c.steps.highest()
+		if p.levelJ(c.drawAt(s)) > 0 {
+			at = c.crossing(p, 0, s.height, at)
 			break
 		}
-		s := c.steps.popHighest()
-		c.bits += c.jumpBits(s)
+		if c.counting {
+			c.bits += c.jumpBits(*s)
+		}
 		at, p = s.height, p.minus(s.change)
-		if len(c.steps) == 0 {
+		if c.steps.dropHighest(); c.steps.len() == 0 {
 			p = c.bottom // the same, without the roundings
+			break
 		}
 		if p.levelJ(at.drawW) >= 0 {
 			break
 		}
 	}
 	clip := step{at, piece{}.minus(p)}
-	c.steps.push(clip)
-	c.bits -= c.jumpBits(clip)
+	if c.counting {
+		c.bits -= c.jumpBits(clip)
+	}
+	c.steps.pushHighest(clip)
 	c.top = piece{}
 	return at.damW
 }
@@ -110,27 +110,22 @@ func (c *levelCurve) clipEmpty() float64 {
 func (c *levelCurve) clipFull() float64 {
 	p, at := c.bottom, height{}
 	for {
-		ceiling := height{inf, c.link.top.DrawW}
-		if len(c.steps) > 0 {
-			s := c.steps.lowest()
-			c.drawAt(s)
-			ceiling = s.height
-		}
-		if len(c.steps) == 0 || p.levelJ(ceiling.drawW) < c.limitJ {
-			at = c.crossing(p, c.limitJ, at, ceiling)
+		s := c.steps.lowest()
+		if p.levelJ(c.drawAt(s)) < c.limitJ {
+			at = c.crossing(p, c.limitJ, at, s.height)
 			break
 		}
-		s := c.steps.popLowest()
 		at, p = s.height, p.plus(s.change)
-		if len(c.steps) == 0 {
+		if c.steps.dropLowest(); c.steps.len() == 0 {
 			p = c.top
+			break
 		}
 		if p.levelJ(at.drawW) <= c.limitJ {
 			break
 		}
 	}
 	c.bottom = piece{gainJ: c.limitJ}
-	c.steps.push(step{at, p.minus(c.bottom)})
+	c.steps.pushLowest(step{at, p.minus(c.bottom)})
 	return at.damW
 }
 

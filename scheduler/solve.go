@@ -18,9 +18,20 @@ func Solve(h Harvest, s Setup) (Optimum, error) {
 	}
 	damW := damHeights(h, s)
 	o := Optimum{BoundBits: boundBits(h, s, damW), Dams: joinDams(h, damW)}
+	plan, changed := smooth(h, s)
+	if changed {
+		damW = damHeights(plan, s)
+	}
 	var err error
-	if o.Schedule, o.ScheduleBits, err = follow(h, s, damW); err != nil {
+	if o.Schedule, err = follow(h, plan, s, damW); err != nil {
 		return Optimum{}, err
+	}
+	o.ScheduleBits = sentBits(o.Schedule)
+	if s.MinChargeS > 0 && o.ScheduleBits < o.BoundBits*(1-1e-9) {
+		tuned := retune(h, s, o.Schedule)
+		if bits := sentBits(tuned); bits > o.ScheduleBits {
+			o.Schedule, o.ScheduleBits = tuned, bits
+		}
 	}
 	return o, nil
 }
