@@ -9,11 +9,13 @@ import (
 	"net/http"
 	"time"
 
+	"testbedd/internal/export"
 	"testbedd/internal/store"
 )
 
 const (
 	readSlots      = 2
+	downloadSlots  = 2
 	readPatience   = 20 * time.Second
 	replayPatience = 5 * time.Minute
 )
@@ -28,6 +30,17 @@ type gate struct {
 func newGate(slots int, patience time.Duration, log *slog.Logger) gate {
 	return gate{slots: make(chan struct{}, slots), patience: patience, log: log}
 }
+
+func (g gate) enter(ctx context.Context) error {
+	select {
+	case g.slots <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (g gate) leave() { <-g.slots }
 
 // answer serves what work returns as JSON. The answer is complete, and the slot
 // free, before the first byte is written: a slow reader holds only its connection.
@@ -48,12 +61,10 @@ func answer[T any](g gate, work func(*http.Request) (T, error)) http.Handler {
 func pass[T any](g gate, r *http.Request, work func(*http.Request) (T, error)) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(r.Context(), g.patience)
 	defer cancel()
-	select {
-	case g.slots <- struct{}{}:
-		defer func() { <-g.slots }()
-	case <-ctx.Done():
-		return nil, ctx.Err()
+	if err := g.enter(ctx); err != nil {
+		return nil, err
 	}
+	defer g.leave()
 	result, err := work(r.WithContext(ctx))
 	if err != nil {
 		// SQLite reports a cancelled query in its own words.
@@ -74,7 +85,7 @@ func (g gate) refuse(w http.ResponseWriter, r *http.Request, err error) {
 		http.Error(w, "the server is too busy; try again", http.StatusServiceUnavailable)
 	case errors.As(err, new(badRequest)), errors.Is(err, store.ErrAmbiguous):
 		http.Error(w, err.Error(), http.StatusBadRequest)
-	case errors.Is(err, store.ErrNotFound):
+	case errors.Is(err, store.ErrNotFound), errors.Is(err, store.ErrNoSchedule), errors.Is(err, export.ErrNoTable):
 		http.Error(w, err.Error(), http.StatusNotFound)
 	case errors.Is(err, store.ErrPruned):
 		http.Error(w, err.Error(), http.StatusGone)

@@ -32,6 +32,7 @@ func routes(s *store.Store, opts Options) http.Handler {
 	mux.Handle("GET /api/runs/{id}", answer(reads, a.run))
 	mux.Handle("GET /api/runs/{id}/view", answer(reads, a.runView))
 	mux.Handle("GET /api/runs/{id}/whatif", answer(replays, a.whatIf))
+	mux.Handle("GET /api/runs/{id}/csv/{table}", download(newGate(downloadSlots, readPatience, opts.Logger), s))
 	mux.Handle("GET /api/compare", answer(reads, a.compare))
 	mux.Handle("GET /api/latest", answer(reads, a.latest))
 	mux.Handle("GET /api/list", answer(reads, a.list))
@@ -59,6 +60,7 @@ func (a api) runView(r *http.Request) (view.Run, error) {
 	}
 	v, err := view.LoadRun(r.Context(), a.store, r.PathValue("id"), window)
 	v.Replayable = v.Replayable && a.replays.compute != nil
+	v.Tables = tablesOf(v.Run)
 	a.watch(v.Run.Run)
 	return v, err
 }

@@ -2,6 +2,7 @@ package view
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -19,7 +20,7 @@ const (
 
 // Comparison is the page of several runs.
 type Comparison struct {
-	Runs []store.Detail `json:"runs"`
+	Runs []Compared `json:"runs"`
 	// Series belong to the first runs.
 	Series []store.Series `json:"series"`
 	// SameHarvest means that one harvest and one optimum can stand for all the runs.
@@ -29,8 +30,16 @@ type Comparison struct {
 	Notes []string `json:"notes"`
 }
 
-// Mean is a policy's mean share of the optimum. Measured, simulated and modelled
-// shares are never averaged together.
+// Compared is one run of a comparison.
+type Compared struct {
+	store.Detail
+	// Name tells the run from the others.
+	Name      string `json:"name"`
+	Shortfall []Part `json:"shortfall"`
+}
+
+// Mean is a policy's mean share of the optimum. Shares with different labels are
+// never averaged together.
 type Mean struct {
 	Policy string `json:"policy"`
 	Label  string `json:"label"`
@@ -47,8 +56,11 @@ func Compare(ctx context.Context, s *store.Store, ids []string, w Window) (Compa
 			return Comparison{}, err
 		}
 		if !slices.ContainsFunc(runs, func(r record.Run) bool { return r.ID == run.ID }) {
-			c.Runs, runs = append(c.Runs, run), append(runs, run.Run)
+			c.Runs, runs = append(c.Runs, Compared{Detail: run, Shortfall: shortfall(run)}), append(runs, run.Run)
 		}
+	}
+	for i, name := range names(runs) {
+		c.Runs[i].Name = name
 	}
 	for _, run := range runs[:min(len(runs), MaxCharted)] {
 		series, err := s.Series(ctx, run.ID, w.FromS, w.ToS, w.Points)
@@ -60,6 +72,24 @@ func Compare(ctx context.Context, s *store.Store, ids []string, w Window) (Compa
 	c.SameHarvest = !slices.ContainsFunc(runs, func(r record.Run) bool { return !sameHarvest(runs[0], r) })
 	c.Means, c.Notes = means(runs), record.Notes(runs)
 	return c, nil
+}
+
+// names gives the runs the shortest kind of name that tells them all apart.
+func names(runs []record.Run) (all []string) {
+	for _, name := range []func(record.Run) string{
+		func(r record.Run) string { return r.Policy },
+		func(r record.Run) string { return r.Policy + " on " + r.Bench },
+		func(r record.Run) string { return r.Policy + " " + r.ID },
+	} {
+		all = nil
+		for _, run := range runs {
+			all = append(all, name(run))
+		}
+		if len(slices.Compact(slices.Sorted(slices.Values(all)))) == len(runs) {
+			break
+		}
+	}
+	return all
 }
 
 // sameHarvest trusts that two harvests of one length and one optimum are one.
@@ -77,6 +107,12 @@ func means(runs []record.Run) []Mean {
 			continue
 		}
 		group := Mean{Policy: run.Policy, Label: run.Basis.Label()}
+		if run.HarvestScale != 1 {
+			group.Label += fmt.Sprintf(", scaled ×%g", run.HarvestScale)
+		}
+		if run.OptimumEstimated {
+			group.Label += ", estimated"
+		}
 		if ratios[group] == nil {
 			groups = append(groups, group)
 		} else {

@@ -46,6 +46,14 @@ type Run struct {
 	Events     []record.Event `json:"events"`
 	EventCount int            `json:"event_count"`
 	Replayable bool           `json:"replayable"`
+	// Tables are those that the server offers for download. A report has none.
+	Tables []Table `json:"tables"`
+}
+
+// Table is a kind of a run's data.
+type Table struct {
+	Name  string `json:"name"`
+	About string `json:"about"`
 }
 
 // LoadRun reads a run by its ID, a prefix of that, or "latest".

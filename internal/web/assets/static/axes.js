@@ -37,7 +37,8 @@ export function timeAxis() {
   let stepS;
   return {
     ...style(),
-    size: 24,
+    size: 26,
+    gap: 8,
     splits(plot, _, low, high) {
       const labelPx = 40 + 8 * runTime(high, (high - low) / 10).length;
       stepS = timeStep((high - low) / Math.max(plot.bbox.width / devicePixelRatio / labelPx, 2));
@@ -51,7 +52,7 @@ export function timeAxis() {
 export function valueAxis(unit) {
   return {
     ...style(),
-    size: 62,
+    size: 66,
     splits: (plot, _, low, high) => (unit ? multiples(roundStep((high - low) / Math.max(plot.bbox.height / devicePixelRatio / 28, 3)), low, high) : []),
     values: (_, ticks) => labels(ticks, scale(ticks.at(-1) ?? 0, unit)),
   };

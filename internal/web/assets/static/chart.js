@@ -3,7 +3,7 @@
 //   {key, title, label, unit, height, lines, shades, lanes, faults, fromZero}
 //
 // A line is {name, series, column, color} and may have: `steps` if each value
-// holds for its whole entry, `dash`, `width`, `area` to fill below it, `low` to
+// holds for its whole entry, `dash`, `width`, `area`, a colour to fill below it, `low` to
 // make it a band down to that column, `origin` for its value at time zero, and
 // `loose` if the axis need not reach it. marks.js describes shades and lanes.
 
@@ -101,7 +101,7 @@ export class Chart {
         series.push({ ...base, width: 0 }, { ...base, width: 0 });
       } else {
         const dash = line.dash?.map((length) => length * devicePixelRatio);
-        series.push({ ...base, width: line.width ?? 1.5, dash, fill: line.area ? `${color(line.color)}30` : undefined });
+        series.push({ ...base, width: line.width ?? 1.5, dash, fill: line.area && `${color(line.area)}d9` });
       }
     }
     if (series.length === 1) series.push({});

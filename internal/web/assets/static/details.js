@@ -4,6 +4,7 @@ import { el, heading, table } from "./dom.js";
 import { figure, notes } from "./figures.js";
 import { count, percent, runTime, si } from "./format.js";
 import { link } from "./route.js";
+import { source } from "./source.js";
 
 export function eventLog({ run, events, event_count }) {
   if (event_count === 0) return [];
@@ -34,7 +35,12 @@ function packets(run) {
     names.filter((name) => usual.includes(name) || run.packets[name] > 0).map((name) => [name, count(run.packets[name])]));
 }
 
-export function about(run) {
+function downloads(run, tables) {
+  return el("p.downloads", {}, "Everything recorded, as CSV: ",
+    tables.map(({ name, about }) => el("a", { href: source.download(run.id, name), title: about, download: true }, name)));
+}
+
+export function about({ run, tables }) {
   const { model, config, version } = run.meta;
   return [
     heading("About this run"),
@@ -52,6 +58,7 @@ export function about(run) {
         ["shortest charge", si(model.min_charge_s, "s")], ["link figures", run.link_figures],
       ])),
     notes(run.notes),
+    tables?.length > 0 && downloads(run, tables),
     config && el("details", {}, el("summary", {}, "Configuration"), el("pre", {}, config)),
   ];
 }

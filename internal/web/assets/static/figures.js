@@ -20,12 +20,7 @@ export function achievedName(run) {
 
 /** Where the ratio comes from, and whatever qualifies it. */
 export function qualifiers(run) {
-  return [
-    run.delivered_bits == null ? "modelled" : run.labels.delivered,
-    run.harvest_scale !== 1 && `scaled ×${run.harvest_scale}`,
-    run.optimum_estimated && "estimated",
-    run.optimum_approximate && "approximate",
-  ].filter(Boolean);
+  return run.labels.ratio.split(", ");
 }
 
 export function chips(words) {
@@ -38,6 +33,12 @@ export function status(run) {
 
 export function runLink(run, text) {
   return run.id ? el("a", { href: link(`run/${run.id}`) }, text) : text;
+}
+
+/** Keeps the policy "optimum" from being taken for a policy that a node could run. */
+export function foresight(run) {
+  const title = "It plays the offline optimum’s schedule over the same radio and link as the others.";
+  return run.policy === "optimum" && el("span.basis", { title }, " knows the future");
 }
 
 /** A bar whose full length is the optimum. */

@@ -42,42 +42,33 @@ export function waterfall(run) {
   const steps = run.losses.filter((loss) => loss.bits != null);
   const top = Math.max(run.optimum_bits, ...steps.map((loss) => loss.remaining_bits)) || 1;
   const share = (bits) => (run.optimum_bits > 0 ? percent(Math.abs(bits) / run.optimum_bits) : "");
-  const row = (attributes, name, label, bar, amount, part) => el("div.step", { role: "row", ...attributes },
+  const row = (attributes, name, label, bar, amount, portion) => el("div.step", { role: "row", ...attributes },
     el("span.name", { role: "rowheader" }, sentence(name), " ", el("span.basis", {}, label)), el("span.track", {}, bar),
-    el("span.amount", { role: "cell" }, amount), el("span.part", { role: "cell" }, part));
+    el("span.amount", { role: "cell" }, amount), el("span.part", { role: "cell" }, portion));
   const end = (name, color) => row({ "data-end": name }, name, run.labels[name], piece(0, run[`${name}_bits`] / top, color), figure(run, `${name}_bits`), share(run[`${name}_bits`]));
+  const part = (bits) => (bits !== 0 && Math.abs(bits) < negligible * run.optimum_bits ? "<0.1%" : share(bits) && signed(bits, share(bits)));
   const step = ({ key, name, label, bits, remaining_bits }) => {
     const attributes = { "data-loss": key, "data-nothing": !bits, title: meanings[key] };
     if (bits == null) return row(attributes, name, "", null, el("span.unknown", {}, unknown), "");
     const bar = bits !== 0 && piece(remaining_bits / top, (remaining_bits + bits) / top, `loss-${key}`, { "data-gain": bits < 0 });
-    return row(attributes, name, label, bar, el("data", { value: bits }, signed(bits, si(Math.abs(bits), "bit"))), share(bits) && signed(bits, share(bits)));
+    return row(attributes, name, label, bar, el("data", { value: bits }, signed(bits, si(Math.abs(bits), "bit"))), part(bits));
   };
   const last = ["delivered", "sent", "predicted"].find((name) => run[`${name}_bits`] != null);
   return el("div.waterfall", { role: "table", "aria-label": "Where the bits went" }, end("optimum", "optimum"), run.losses.map(step), end(last, "delivered"));
 }
 
-/** The losses that lie between a run's optimum and its ratio. */
-function shortfall(run) {
-  const steps = achievedName(run) === "delivered" ? run.losses : run.losses.slice(0, run.losses.findIndex((loss) => loss.key === "send_failures"));
-  return run.optimum_bits > 0 ? steps.filter((loss) => loss.bits > 0) : [];
-}
-
-/** A bar as long as the run's optimum: what it achieved, and then each loss. */
+/** A bar as long as a compared run's optimum: what it achieved, and then each loss. */
 export function dividedBar(run) {
-  const ratio = Math.min(run.ratio ?? 0, 1), losses = shortfall(run).reverse();
-  // A gain has no length here, so the losses share what is missing in the end.
-  const perBit = (1 - ratio) / losses.reduce((sum, loss) => sum + loss.bits, 0);
-  let at = ratio;
-  return el("span.track.divided", {}, piece(0, ratio, "achieved", { title: `${achievedName(run)}: ${percent(run.ratio)}` }), losses.map((loss) => {
-    const part = percent(loss.bits / run.optimum_bits), width = loss.bits * perBit;
-    const bar = piece(at, (at += width), `loss-${loss.key}`, { title: `${loss.name}: ${part} (${loss.label})`, "data-loss": loss.key });
-    bar.append(el("span", {}, part));
+  let at = Math.min(run.ratio ?? 0, 1);
+  return el("span.track.divided", {}, piece(0, at, "achieved", { title: `${achievedName(run)}: ${percent(run.ratio)}` }), run.shortfall.map((part) => {
+    const bar = piece(at, (at += part.width), `loss-${part.key}`, { title: `${part.name}: ${percent(part.share)} (${part.label})`, "data-loss": part.key });
+    bar.append(el("span", {}, percent(part.share)));
     return bar;
   }));
 }
 
 export function dividedBarKeys(runs) {
-  const present = new Set(runs.flatMap(shortfall).map((loss) => loss.key));
+  const present = new Set(runs.flatMap((run) => run.shortfall).map((part) => part.key));
   return el("div.keys", {},
     el("span", {}, swatch("achieved", "block"), [...new Set(runs.map(achievedName))].join(" or ")),
     runs[0].losses.filter((loss) => present.has(loss.key)).reverse()

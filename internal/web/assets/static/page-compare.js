@@ -2,19 +2,13 @@
 
 import { saveLosses, saveRuns, saveSeries } from "./csv.js";
 import { button, el, fill, heading, table } from "./dom.js";
-import { achievedName, basisColumn, bitColumns, chips, figure, notes, qualifiers, runLink, status } from "./figures.js";
+import { achievedName, basisColumn, bitColumns, chips, figure, foresight, notes, qualifiers, runLink, status } from "./figures.js";
 import { clock, percent } from "./format.js";
 import { dividedBar, dividedBarKeys } from "./losses.js";
 import { comparisonPanels } from "./panels.js";
 import { link } from "./route.js";
 import { source } from "./source.js";
 import { timedPage } from "./timed.js";
-
-/** The shortest kind of name that tells the runs apart. */
-function namesOf(runs) {
-  const kinds = [(run) => run.policy, (run) => `${run.policy} on ${run.bench}`, (run) => `${run.policy} ${run.id}`];
-  return kinds.map((name) => runs.map(name)).find((names) => new Set(names).size === runs.length);
-}
 
 function title({ runs, same_harvest }) {
   const shared = (key) => runs.every((run) => run[key] === runs[0][key]) && runs[0][key];
@@ -28,13 +22,13 @@ function title({ runs, same_harvest }) {
   ];
 }
 
-function standings(runs, names) {
+function standings(runs) {
   const ranked = runs.toSorted((a, b) => b.ratio - a.ratio);
   const common = qualifiers(runs[0]).filter((word) => runs.every((run) => qualifiers(run).includes(word)));
   return [
     heading("Share of the optimum, and where the rest went", el("span.chips", {}, chips(common)), el("div.tools", {}, button("CSV", () => saveLosses(runs)))),
     el("div.standings", {}, ranked.map((run) => el("div.standing", { "data-run": run.id },
-      el("span.name", {}, runLink(run, names[runs.indexOf(run)]), run.status !== "complete" && status(run), chips(qualifiers(run).filter((word) => !common.includes(word)))),
+      el("span.name", {}, runLink(run, run.name), foresight(run), run.status !== "complete" && status(run), chips(qualifiers(run).filter((word) => !common.includes(word)))),
       el("strong", {}, figure(run, "ratio")), dividedBar(run), el("span.amount", {}, figure(run, `${achievedName(run)}_bits`))))),
     dividedBarKeys(runs),
   ];
@@ -46,16 +40,16 @@ function meansTable(means) {
     { title: "Runs", kind: "number", cell: (mean) => String(mean.n) },
     { title: "Mean", kind: "number", cell: (mean) => percent(mean.mean) },
     { title: "95% interval", kind: "number", cell: (mean) => (mean.n > 1 ? `${percent(mean.ci95_low)} to ${percent(mean.ci95_high)}` : "needs two runs") },
-    { title: "Basis", kind: "chips", cell: (mean) => chips([mean.label]) },
+    { title: "Basis", kind: "chips", cell: (mean) => chips(mean.label.split(", ")) },
   ], means)];
 }
 
-function results(comparison, names) {
+function results(comparison) {
   const { runs, series } = comparison;
   return [
     heading("Results", el("div.tools", {}, button("CSV", () => saveRuns("runs", runs)))),
     table([
-      { title: "Run", cell: (run) => runLink(run, names[runs.indexOf(run)]) },
+      { title: "Run", cell: (run) => runLink(run, run.name) },
       { title: "Status", cell: status },
       ...[["Length", "duration_s"], ["Harvested", "harvested_j"], ["Spent", "spent_j"]].map(([name, key]) => ({ title: name, kind: "number", cell: (run) => figure(run, key) })),
       ...bitColumns("optimum", "predicted", "sent", "delivered").map((column) => ({ ...column, kind: "number" })),
@@ -73,16 +67,16 @@ export function comparePage(root, route, signal) {
     load: (window, wanted) => source.compare(ids, window, wanted),
     layout: (timeline) => [parts.title, parts.means, parts.standings, timeline, parts.results],
     show(comparison, timeline) {
-      const { runs, series, means } = comparison, names = namesOf(runs);
+      const { runs, series, means } = comparison;
       const live = !source.report && runs.some((run) => run.status === "running");
       ids = runs.map((run) => run.id);
       document.title = "Comparison · testbedd";
       fill(parts.title, title(comparison));
-      fill(parts.standings, standings(runs, names));
+      fill(parts.standings, standings(runs));
       fill(parts.means, means.length > 0 && meansTable(means));
-      fill(parts.results, results(comparison, names));
+      fill(parts.results, results(comparison));
       timeline.show({
-        panels: comparisonPanels(comparison, names), series, live, pruned: runs.some((run) => run.pruned),
+        panels: comparisonPanels(comparison), series, live, pruned: runs.some((run) => run.pruned),
         download: (from, to) => saveSeries(runs, series, from, to),
       });
       return live;

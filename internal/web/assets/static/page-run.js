@@ -58,7 +58,7 @@ export function runPage(root, route, signal) {
       fill(parts.score, score(run));
       fill(parts.losses, heading("Where the bits went", el("div.tools", {}, button("CSV", () => saveLosses([run])))), waterfall(run));
       fill(parts.events, eventLog(view));
-      fill(parts.about, about(run));
+      fill(parts.about, about(view));
       others.show(view);
       timeline.show({ panels: runPanels(view), series: [series], live, pruned: run.pruned, download: (from, to) => saveSeries([run], [series], from, to) });
       return live;

@@ -4,11 +4,13 @@ import { optimumSending, sending, stretches } from "./series.js";
 
 const dashed = [6, 4], dotted = [2, 3];
 
+const scheduleTitles = { title: "When each schedule sends", label: "height is the share of the time" };
+
 const known = (line) => line.column?.some((value) => value != null);
 
 function harvestLines(series) {
   return [
-    { name: "harvest", series, column: series.mean_w, color: "harvest", steps: true, area: true, width: 1.25 },
+    { name: "harvest", series, column: series.mean_w, color: "harvest", steps: true, area: "harvest-area", width: 1.25 },
     { name: "least to peak", series, column: series.raw ? null : series.max_w, low: series.min_w, color: "harvest", steps: true },
   ];
 }
@@ -21,9 +23,9 @@ function optimumDam(series) {
   return { name: "optimum’s dam", series, column: series.optimum_dam_w, color: "optimum", steps: true, dash: dashed, loose: true };
 }
 
-function optimumLane(run, series, name = "optimum") {
+function optimumLane(run, series) {
   const absent = run.status === "running" ? "known when the run ends" : "only its total is known";
-  return { name: `${name} (${run.labels.optimum})`, color: "optimum", stretches: optimumSending(series), absent };
+  return { name: `offline optimum (${run.labels.optimum})`, color: "optimum", stretches: optimumSending(series), absent };
 }
 
 function total(name, series, column, style) {
@@ -49,15 +51,15 @@ export function runPanels({ run, series, events }) {
       ],
     },
     {
-      key: "schedule", title: "When each schedule sends", ...marked,
+      key: "schedule", ...scheduleTitles, ...marked,
       lanes: [{ name: run.policy, color: "delivered", stretches: sends }, optimumLane(run, series)],
     },
     {
       key: "store", title: "Energy in the store", label: labels.predicted, unit: "J", height: 140, fromZero: true, ...marked,
       lines: [
-        { name: run.policy, series, column: series.stored_j, color: "delivered", origin, area: true },
+        { name: run.policy, series, column: series.stored_j, color: "delivered", origin },
         { name: "least to peak", series, column: series.raw ? null : series.stored_max_j, low: series.stored_min_j, color: "delivered", steps: true },
-        { name: "optimum", series, column: series.optimum_stored_j, color: "optimum", origin, dash: dashed, width: 1.25 },
+        { name: "offline optimum", series, column: series.optimum_stored_j, color: "optimum", origin, dash: dashed, width: 1.25 },
       ].filter(known),
     },
     {
@@ -73,13 +75,13 @@ export function runPanels({ run, series, events }) {
 }
 
 /** The colour and dash of the i-th of several runs. */
-export function runStyle(i) {
+function runStyle(i) {
   return { color: `run-${i}`, dash: i < 3 ? undefined : dotted };
 }
 
-/** names are the runs' names. Only the first runs have series. */
-export function comparisonPanels({ runs, series, same_harvest }, names) {
-  const each = (make) => series.map((s, i) => make(runs[i], s, names[i], runStyle(i)));
+/** Only the first runs have series. */
+export function comparisonPanels({ runs, series, same_harvest }) {
+  const each = (make) => series.map((s, i) => make(runs[i], s, runs[i].name, runStyle(i)));
   const [first] = runs, [shared] = series;
   const achieved = (run, s, name, style) => (s.delivered_bits
     ? total(`${name} (${run.labels.delivered})`, s, s.delivered_bits, style)
@@ -97,7 +99,7 @@ export function comparisonPanels({ runs, series, same_harvest }, names) {
       key: "harvest", title: "Harvest", label: same_harvest ? first.labels.harvest : "mean", unit: "W", height: 160, fromZero: true,
       lines: harvests.filter(known), shades: [{ ...gaps(shared), name: "gap", stretches: (same_harvest ? [shared] : series).flatMap((s) => gaps(s).stretches) }],
     },
-    { key: "schedule", title: "When each schedule sends", lanes: same_harvest ? [...lanes, optimumLane(first, shared, "offline optimum")] : lanes },
+    { key: "schedule", ...scheduleTitles, lanes: same_harvest ? [...lanes, optimumLane(first, shared)] : lanes },
     {
       key: "store", title: "Energy in the store", label: same_harvest ? first.labels.predicted : "modelled", unit: "J", height: 150, fromZero: true,
       lines: each((run, s, name, style) => ({ name, series: s, column: s.stored_j, origin: run.meta.model.initial_j, ...style })).filter(known),

@@ -18,6 +18,7 @@ async function get(path, params, signal, patienceS = 30) {
 
 export const server = {
   report: null,
+  download: (id, table) => `api/runs/${encodeURIComponent(id)}/csv/${table}`,
   latest: (bench, signal) => get("latest", { bench }, signal, 5),
   list: (filter, signal) => get("list", filter, signal),
   choices: (signal) => get("choices", {}, signal),

@@ -1,6 +1,7 @@
 // Answers the pages' questions from the data inside a report. That data is
-// {made, version, runs, comparison, others}: each run as the server gives it,
-// their comparison without its series, and the other policies' results by run ID.
+// {made, version, runs, comparison, charted, others}: each run as the server gives
+// it, their comparison, how many runs lend that their series, and the other
+// policies' results by run ID.
 
 import { Refusal } from "./server.js";
 
@@ -16,7 +17,7 @@ export function snapshotSource(data) {
     list: async (filter) => ({ runs: runs.filter((run) => matches(run, filter)) }),
     choices: async () => ({ benches: distinct("bench"), policies: distinct("policy") }),
     whatIf: async (id) => data.others[id],
-    compare: async () => ({ ...data.comparison, runs, series: data.runs.slice(0, data.charted).map((view) => view.series) }),
+    compare: async () => ({ ...data.comparison, series: data.runs.slice(0, data.charted).map((view) => view.series) }),
     async run(id) {
       const view = data.runs.find((v) => v.run.id === id);
       if (!view) throw new Refusal(`This report does not hold the run “${id}”.`);

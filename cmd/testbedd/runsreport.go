@@ -1,0 +1,150 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"testbedd/internal/atomicfile"
+	"testbedd/internal/figure"
+	"testbedd/internal/quantity"
+	"testbedd/internal/report"
+	"testbedd/internal/store"
+	"testbedd/internal/web/view"
+)
+
+func init() { register("runs", (*app).runsReportCommand) }
+
+type reportFlags struct {
+	output     string
+	noReplay   bool
+	panels     []string
+	fromS, toS float64
+	width      string
+}
+
+// reported is the JSON of "runs report".
+type reported struct {
+	File string   `json:"file"`
+	IDs  []string `json:"ids"`
+}
+
+func (a *app) runsReportCommand() *cobra.Command {
+	f := reportFlags{width: "page"}
+	cmd := &cobra.Command{
+		Use:   "report ID... -o FILE",
+		Short: "Write runs as one HTML file, or as a figure for a paper",
+		Long: `Report writes what the output file's ending names.
+
+An .html file is the dashboard with these runs inside it. It opens from disk or
+from an e-mail, and loads nothing. For a bench run, it includes the other
+policies replayed on that run's harvest.
+
+An .svg, .pdf or .png file is a figure of one run, or of several side by side.
+--panels chooses its parts, from the top down:
+
+  harvest   the harvest, the dams and the sending phases
+  schedule  when each schedule sends
+  store     the energy in the store
+  totals    the running totals of bits
+  losses    where the bits went, over the whole run`,
+		Example: `  testbedd runs report latest -o run.html
+  testbedd runs report k3f m9a t2c -o policies.pdf --panels totals,losses
+  testbedd runs report k3f -o dam.svg --panels harvest,schedule --from 60s --to 90s --width column`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) == 0 || len(args) > view.MaxCompared {
+				return fmt.Errorf(`name 1 to %d runs, by their IDs or as %q; "testbedd runs list" shows the IDs`, view.MaxCompared, store.Latest)
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := f.check(cmd); err != nil {
+				return err
+			}
+			if err := a.checkNotStore(f.output); err != nil {
+				return err
+			}
+			return a.withStoredRuns(func(s *store.Store) error { return a.report(cmd.Context(), s, args, f) })
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE`, which ends in .html, .svg, .pdf or .png")
+	flags.BoolVar(&f.noReplay, "no-replay", false, "leave the other policies out of an HTML report")
+	flags.StringSliceVar(&f.panels, "panels", report.Panels, "`NAMES` of a figure's parts")
+	flags.Var(quantity.NewFlag(&f.fromS, quantity.Second), "from", "`TIME` into the runs at which a figure begins")
+	flags.Var(quantity.NewFlag(&f.toS, quantity.Second), "to", "`TIME` at which it ends (default: the runs' end)")
+	flags.Var(choiceFlag[string]{value: &f.width, choices: []string{"page", "column"}}, "width", "a figure's `WIDTH`: page (7.16 in) or column (3.5 in)")
+	return cmd
+}
+
+func (f reportFlags) html() bool {
+	return slices.Contains([]string{".html", ".htm"}, strings.ToLower(filepath.Ext(f.output)))
+}
+
+func (f reportFlags) check(cmd *cobra.Command) error {
+	if !f.html() && figure.Check(f.output) != nil {
+		return usagef("name the output with -o FILE, and end it in .html, .svg, .pdf or .png")
+	}
+	for _, name := range []string{"panels", "from", "to", "width"} {
+		if f.html() && cmd.Flags().Changed(name) {
+			return usagef("--%s shapes a figure; leave it out, or end the output in .svg, .pdf or .png", name)
+		}
+	}
+	distinct := slices.Compact(slices.Sorted(slices.Values(f.panels)))
+	if len(f.panels) == 0 || len(distinct) < len(f.panels) || slices.ContainsFunc(f.panels, func(p string) bool { return !slices.Contains(report.Panels, p) }) {
+		return usagef("--panels %q: choose among %s, each at most once", strings.Join(f.panels, ","), strings.Join(report.Panels, ", "))
+	}
+	if f.fromS < 0 || cmd.Flags().Changed("to") && f.toS <= f.fromS {
+		return usagef("--from must be 0s or more, and --to later than that")
+	}
+	return nil
+}
+
+func (a *app) report(ctx context.Context, s *store.Store, names []string, f reportFlags) error {
+	runs, err := findRuns(ctx, s, names)
+	if err != nil {
+		return err
+	}
+	var ids []string
+	for _, run := range runs {
+		ids = append(ids, run.ID)
+	}
+	if f.html() {
+		err = a.reportHTML(ctx, s, ids, f)
+	} else {
+		drawing := report.Figure{IDs: ids, Panels: f.panels, FromS: f.fromS, ToS: f.toS, Width: figure.PageWidth}
+		if f.width == "column" {
+			drawing.Width = figure.ColumnWidth
+		}
+		err = drawing.Save(ctx, f.output, s)
+	}
+	switch {
+	case errors.Is(err, report.ErrNothingToDraw):
+		return usage(err)
+	case err != nil:
+		return err
+	case a.json:
+		return printJSON(a, reported{f.output, ids})
+	}
+	a.notef("Wrote %s.", f.output)
+	return nil
+}
+
+func (a *app) reportHTML(ctx context.Context, s *store.Store, ids []string, f reportFlags) error {
+	bar := a.newProgress("reporting")
+	defer bar.done()
+	page := report.HTML{IDs: ids, Version: buildVersion(), Made: time.Now(), Progress: bar.set, Skipped: func(id string, err error) {
+		a.warnf("run %s is reported without the other policies: %v", id, err)
+	}}
+	if !f.noReplay {
+		page.WhatIf = otherPolicies(s)
+	}
+	return atomicfile.Write(f.output, func(w io.Writer) error { return page.Write(ctx, w, s) })
+}

@@ -1,0 +1,157 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"testbedd/internal/figure"
+	"testbedd/internal/quantity"
+	"testbedd/internal/record"
+	"testbedd/internal/web/view"
+)
+
+const (
+	rowHeight vg.Length = 13
+	// barHalf is half a bar's thickness, in rows.
+	barHalf = 0.36
+)
+
+// lossColors are the dashboard's.
+var lossColors = map[string]color.NRGBA{
+	"schedule": figure.Orange, "energy": figure.Sky, "limits": figure.Purple,
+	"send_failures": {R: 0xf0, G: 0xe4, B: 0x42, A: 0xff}, "model_error": tint(figure.Grey, 0.6), "link_loss": figure.Vermillion,
+}
+
+// row is a named line of bars, with a remark beside them.
+type row struct {
+	name, remark string
+	bars         []bar
+}
+
+type bar struct {
+	from, to float64
+	fill     color.Color
+}
+
+func percent(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }
+
+func (s subject) losses() panel {
+	if len(s.Runs) == 1 {
+		return waterfall(s.Runs[0])
+	}
+	return dividedBars(s.Runs)
+}
+
+// waterfall steps down from the optimum to the last total that was observed.
+func waterfall(run view.Compared) panel {
+	amount := func(sign string, bits float64) string {
+		words := sign + quantity.Format(bits, quantity.Bit)
+		if run.OptimumBits > 0 && bits > 0 {
+			words += ", " + percent(bits/run.OptimumBits)
+		}
+		return words
+	}
+	whole := func(name string, bits float64, fill color.Color) row {
+		return row{name, amount("", bits), []bar{{0, bits, fill}}}
+	}
+	rows := []row{whole("optimum", run.OptimumBits, tint(figure.Black, 0.8))}
+	for _, loss := range run.Losses {
+		switch {
+		case loss.Bits == nil:
+			rows = append(rows, row{name: loss.Name, remark: record.LabelUnknown})
+		case *loss.Bits == 0:
+			rows = append(rows, row{name: loss.Name, remark: amount("", 0)})
+		default:
+			sign := "–"
+			if *loss.Bits < 0 {
+				sign = "+"
+			}
+			piece := bar{*loss.RemainingBits, *loss.RemainingBits + *loss.Bits, lossColors[loss.Key]}
+			rows = append(rows, row{loss.Name, amount(sign, math.Abs(*loss.Bits)), []bar{piece}})
+		}
+	}
+	name, label, bits := "predicted", run.Labels.Predicted, run.PredictedBits
+	if run.DeliveredBits != nil {
+		name, label, bits = "delivered", run.Labels.Delivered, *run.DeliveredBits
+	} else if run.SentBits != nil {
+		name, label, bits = "sent", run.Labels.Sent, *run.SentBits
+	}
+	p := barPanel(append(rows, whole(name, bits, figure.Blue)))
+	p.keys = []key{
+		{name: labelled("optimum", run.Labels.Optimum), fill: tint(figure.Black, 0.8)},
+		{name: labelled(name, label), fill: figure.Blue},
+		{name: "first three steps: " + record.LabelAttributed},
+	}
+	figure.SI(&p.X, "Data", quantity.Bit)
+	return p
+}
+
+// dividedBars gives each run a bar as long as its optimum, the best first.
+func dividedBars(runs []view.Compared) panel {
+	ratio := func(run view.Compared) float64 { return *cmp.Or(run.Ratio, new(0.0)) }
+	var rows []row
+	var labels, shown []string
+	for _, run := range slices.SortedStableFunc(slices.Values(runs), func(a, b view.Compared) int { return cmp.Compare(ratio(b), ratio(a)) }) {
+		at := 100 * ratio(run)
+		r := row{run.Name, record.LabelUnknown, []bar{{0, at, figure.Blue}}}
+		if run.Ratio != nil {
+			r.remark = percent(*run.Ratio)
+		}
+		for _, part := range run.Shortfall {
+			r.bars, shown = append(r.bars, bar{at, at + 100*part.Width, lossColors[part.Key]}), append(shown, part.Key)
+			at += 100 * part.Width
+		}
+		rows, labels = append(rows, r), append(labels, run.Labels.Ratio)
+	}
+	achieved := key{name: labelled("achieved", labels[0]), fill: figure.Blue}
+	if slices.ContainsFunc(labels, func(label string) bool { return label != labels[0] }) {
+		achieved.name = "achieved"
+		for i := range rows {
+			rows[i].remark = labelled(rows[i].remark, strings.Split(labels[i], " (")[0])
+		}
+	}
+	p := barPanel(rows)
+	p.keys = []key{achieved}
+	for _, loss := range slices.Backward(runs[0].Losses) {
+		if slices.Contains(shown, loss.Key) {
+			p.keys = append(p.keys, key{name: loss.Name, fill: lossColors[loss.Key]})
+		}
+	}
+	figure.SI(&p.X, "Share of the optimum (%)", quantity.Plain)
+	return p
+}
+
+// barPanel draws rows from the top down. The caller names the axis along them.
+func barPanel(rows []row) panel {
+	p := panel{Plot: figure.New(""), height: vg.Length(len(rows))*rowHeight + tickLabels + axisName}
+	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, 1, 0.5-float64(len(rows)), 0.5
+	var ticks plot.ConstantTicks
+	for i, r := range rows {
+		ticks = append(ticks, plot.Tick{Value: float64(-i), Label: r.name})
+		for _, b := range r.bars {
+			p.X.Max = max(p.X.Max, b.from, b.to)
+		}
+		p.right = max(p.right, figure.Text(keySize).Width(r.remark)+keyGap)
+	}
+	p.Y.Tick.Marker, p.Y.Tick.Length = ticks, 0
+	p.Add(painter(func(c draw.Canvas, x, y func(float64) vg.Length) {
+		for i, r := range rows {
+			middle := float64(-i)
+			for _, b := range r.bars {
+				left, right := x(min(b.from, b.to)), x(max(b.from, b.to))
+				fillBox(c, b.fill, left, y(middle-barHalf), max(right, left+hairline), y(middle+barHalf))
+			}
+			write(c, r.remark, c.Max.X+p.right, y(middle), text.XRight)
+		}
+	}))
+	return p
+}
