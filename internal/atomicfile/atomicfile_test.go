@@ -38,3 +38,25 @@ func TestAnUnusablePathIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestGrowKeepsWhatAFailedAttemptWrote(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "trace.csv")
+	fill := func(failure error) func(io.Writer) error {
+		return func(w io.Writer) error {
+			_, err := io.WriteString(w, "data")
+			return errors.Join(err, failure)
+		}
+	}
+	if Grow(path, fill(errors.New("disk full"))) == nil || Grow(path, fill(nil)) == nil {
+		t.Error("a failure, and a second attempt over its data, must both be errors")
+	}
+	if kept, err := os.ReadFile(path + ".partial"); string(kept) != "data" {
+		t.Errorf("the partial file holds %q; %v", kept, err)
+	}
+	if err := errors.Join(os.Remove(path+".partial"), Grow(path, fill(nil))); err != nil {
+		t.Fatal(err)
+	}
+	if whole, err := os.ReadFile(path); string(whole) != "data" {
+		t.Errorf("the file holds %q; %v", whole, err)
+	}
+}

@@ -1,6 +1,7 @@
 package doctor
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -61,8 +62,8 @@ func (e *examination) checkPath(sensor bench.Sensor) {
 	var countsIn [3]float64
 	for i, move := range []func() error{e.antenna.Harvest, e.antenna.Transmit, e.antenna.Harvest} {
 		if err := move(); err != nil {
+			e.fail(device, errors.Join(err, e.antenna.Harvest()), wiring)
 			e.antenna = nil
-			e.fail(device, err, wiring)
 			return
 		}
 		// A sensor that fails must not leave the antenna on the radio, so go on.

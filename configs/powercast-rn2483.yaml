@@ -1,0 +1,25 @@
+# A Powercast harvester and a pair of Microchip RN2483 modules on a Raspberry Pi,
+# wired as in docs/bench.md. Copy it and edit, or change a key with --set.
+# The radio uses 868 MHz. Powercast's 915 MHz transmitter is not licence-free
+# where that band is, so shield the bench or check your licence.
+bench: powercast-rn2483
+
+# Real watts. A scale above 1 stands for a larger harvester, and results say so.
+# Without a reference sensor, the harvest is not seen while the radio sends.
+harvest: {scale: 1, sensing: switched}
+
+# In the harvester's output, with the board's 0.1 Ω shunt replaced.
+sensor: {driver: ina219, bus: "1", address: 0x40, shunt: 10ohm}
+# On a P2110B's storage capacitor instead:
+#sensor: {driver: ina219, bus: "1", address: 0x40, placement: capacitor, capacitance: 50mF}
+# A second harvester with its own antenna allows "sensing: continuous":
+#reference: {driver: ina219, bus: "1", address: 0x41, shunt: 10ohm}
+# With this in the sender's supply, "calibrate link" measures its draw:
+#supply: {driver: ina219, bus: "1", address: 0x44, shunt: 1ohm}
+
+# Low selects the harvester, and a pull-down holds it there.
+switch: {driver: gpio, pin: GPIO17}
+
+# The sender is on the header's UART, and the receiver on a USB adapter.
+radio: {driver: rn2483, port: /dev/serial0, region: eu868}
+receiver: {driver: rn2483, port: /dev/ttyUSB0}
