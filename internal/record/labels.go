@@ -130,7 +130,7 @@ func (r Run) notes() []string {
 		notes = append(notes, "The optimum and the ratio are estimated, because part of the harvest was not observed.")
 	}
 	if r.OptimumApproximate {
-		notes = append(notes, "The optimum is approximate; the run's events say why.")
+		notes = append(notes, "The optimum is approximate: it is the one computed while running.")
 	}
 	if r.Status == Running {
 		notes = append(notes, "Still running: the figures are those so far.")

@@ -152,8 +152,8 @@ func insertChunks(tx *sql.Tx, run int64, chunks []chunk) error {
 	})
 }
 
-// commitBytes is about the most that one transaction adds.
-var commitBytes = 4 << 20
+// commitBytes is about the most that one transaction adds or removes.
+var commitBytes = 1 << 20
 
 // pile is chunks that wait for a commit.
 type pile struct {

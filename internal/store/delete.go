@@ -30,20 +30,23 @@ func (s *Store) Delete(ctx context.Context, id string) error {
 
 // remove hides a run at once, and then takes it out piece by piece.
 func (s *Store) remove(ctx context.Context, run int64) error {
-	if err := s.exec(ctx, "UPDATE runs SET status = ? WHERE key = ?", deleting, run); err != nil {
-		return err
-	}
-	if err := s.deleteChunks(ctx, run, "track >= ?", int(sampleTrack)); err != nil {
-		return err
-	}
-	return s.exec(ctx, "DELETE FROM runs WHERE key = ?; PRAGMA incremental_vacuum", run)
+	return s.withReserve(reserveBytes, func() error {
+		if err := s.exec(ctx, "UPDATE runs SET status = ? WHERE key = ?", deleting, run); err != nil {
+			return err
+		}
+		if err := s.deleteChunks(ctx, run, "track >= ?", int(sampleTrack)); err != nil {
+			return err
+		}
+		return s.exec(ctx, "DELETE FROM runs WHERE key = ?; PRAGMA incremental_vacuum", run)
+	})
 }
 
 // deleteChunks removes those of a run's chunks that meet a condition with one
 // parameter. It works in short transactions, between which a bench can commit.
 func (s *Store) deleteChunks(ctx context.Context, run int64, condition string, parameter int) error {
-	const piece = 256
-	chosen := "SELECT id FROM chunks WHERE run = ? AND " + condition
+	chosen := "SELECT id, length(data) AS bytes FROM chunks WHERE run = ? AND " + condition
+	piece := `SELECT id FROM (SELECT id, sum(bytes) OVER (ROWS UNBOUNDED PRECEDING) - bytes AS before
+		FROM (` + chosen + ` LIMIT 256)) WHERE before < ?`
 	for {
 		var left bool
 		if err := s.readers.QueryRowContext(ctx, "SELECT EXISTS ("+chosen+")", run, parameter).Scan(&left); err != nil || !left {
@@ -51,7 +54,7 @@ func (s *Store) deleteChunks(ctx context.Context, run int64, condition string, p
 		}
 		began := time.Now()
 		err := s.write(ctx, func(tx *sql.Tx) error {
-			_, err := tx.Exec("DELETE FROM chunks WHERE id IN ("+chosen+" LIMIT ?); PRAGMA incremental_vacuum", run, parameter, piece)
+			_, err := tx.Exec("DELETE FROM chunks WHERE id IN ("+piece+"); PRAGMA incremental_vacuum", run, parameter, commitBytes)
 			return err
 		})
 		if err != nil {

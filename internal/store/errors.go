@@ -14,20 +14,32 @@ var errDamaged = errors.New("damaged data")
 
 const elsewhere = "move it aside, or name another folder with --state DIR"
 
+// sqliteCode is SQLite's primary code for an error, or zero.
+func sqliteCode(err error) int {
+	if cause, ok := errors.AsType[*sqlite.Error](err); ok {
+		return cause.Code() & 0xff // the rest only refines it
+	}
+	return 0
+}
+
+// maybeFull reports whether more free space might mend an error. SQLite calls
+// some cases of a full disk an I/O error.
+func maybeFull(err error) bool {
+	code := sqliteCode(err)
+	return code == sqlite3.SQLITE_FULL || code == sqlite3.SQLITE_IOERR || errors.Is(err, syscall.ENOSPC)
+}
+
 // explain adds the place and a remedy to a failure of the file or the disk.
 // Other errors pass as they are.
 func (s *Store) explain(err error) error {
-	var code int
-	if cause, ok := errors.AsType[*sqlite.Error](err); ok {
-		code = cause.Code() & 0xff // the rest only refines it
-	}
+	code := sqliteCode(err)
 	_, ofPath := errors.AsType[*fs.PathError](err)
 	switch {
 	// SQLITE_ERROR is a missing table or column.
 	case code == sqlite3.SQLITE_NOTADB, code == sqlite3.SQLITE_CORRUPT, code == sqlite3.SQLITE_ERROR, errors.Is(err, errDamaged):
 		return fmt.Errorf("%s is %w: %w; restore it from a backup, %s", s.path(), ErrUnusable, err, elsewhere)
 	case code == sqlite3.SQLITE_FULL, errors.Is(err, syscall.ENOSPC):
-		return fmt.Errorf("run store %s: the disk is full: %w; free some space, or delete runs", s.path(), err)
+		return fmt.Errorf(`run store %s: %w; the disk is full: free some space, or use "testbedd runs delete"`, s.path(), err)
 	case code == sqlite3.SQLITE_READONLY, code == sqlite3.SQLITE_CANTOPEN,
 		errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.ENOTDIR), errors.Is(err, syscall.EROFS):
 		return fmt.Errorf("%s is %w: %w; even to read it, testbedd must be able to write to its folder: "+

@@ -94,8 +94,24 @@ func (s *Store) recoverRun(ctx context.Context, run runRow) (err error) {
 	if errors.Is(err, ErrNotFound) { // discarded meanwhile
 		return nil
 	}
+	if err != nil {
+		s.mu.Lock()
+		s.unclosed[run.id] = end
+		s.mu.Unlock()
+	}
 	if err == nil && closed.Reason == end.reason {
 		s.log.Warn("closed an abandoned run as "+string(end.status), "run", run.id, "reason", end.reason)
 	}
 	return err
+}
+
+// result is a run's result. A run whose process has died never shows as
+// running, even while a full disk keeps it so in the file.
+func (s *Store) result(run runRow) record.Run {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if end, ok := s.unclosed[run.id]; ok && run.status == record.Running {
+		run.status, run.reason = end.status, end.reason
+	}
+	return run.result()
 }

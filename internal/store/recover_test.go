@@ -100,6 +100,9 @@ func TestAStoreThatCannotCloseACrashedRunStillOpens(t *testing.T) {
 	if samples := must(samplesOf(t, full, w.ID())); len(samples) != 100 || log.count("cannot close a crashed run") != 1 {
 		t.Errorf("%d samples; log: %s", len(samples), &log.text)
 	}
+	if run := must(full.Run(t.Context(), w.ID())); run.Status != record.Interrupted || !run.OptimumApproximate {
+		t.Errorf("it shows as %+v", run.Run)
+	}
 }
 
 func TestADeletionThatWasCutShortIsFinished(t *testing.T) {

@@ -163,7 +163,7 @@ func (s *Store) Runs(ctx context.Context, f Filter) ([]record.Run, error) {
 	}
 	runs := make([]record.Run, len(rows))
 	for i, r := range rows {
-		runs[i] = r.result()
+		runs[i] = s.result(r)
 	}
 	return runs, nil
 }
@@ -182,7 +182,7 @@ func (s *Store) Run(ctx context.Context, id string) (Detail, error) {
 	if err != nil {
 		return Detail{}, err
 	}
-	run := r.result()
+	run := s.result(r)
 	notes := record.Notes([]record.Run{run})
 	if r.prunedLevel > 0 {
 		notes = append(notes, "Only its results, events and an overview are left, because of store.max_size.")

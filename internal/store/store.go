@@ -54,6 +54,8 @@ type Store struct {
 	lastBegun   <-chan struct{} // closed once the newest run has its row
 	lastRecover time.Time
 	warnedFull  bool
+	// unclosed holds the endings that could not be written, by the run's ID.
+	unclosed map[string]ending
 }
 
 // Open opens the store in dir, which it creates if need be. It migrates an
@@ -64,11 +66,11 @@ func Open(dir string, opts Options) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{dir: dir, opts: opts, log: opts.Logger, solver: scheduler.Solve}
+	s := &Store{dir: dir, opts: opts, log: opts.Logger, solver: scheduler.Solve, unclosed: map[string]ending{}}
 	if s.log == nil {
 		s.log = slog.New(slog.DiscardHandler)
 	}
-	if err := s.open(); err != nil {
+	if err := s.withReserve(openBytes, s.open); err != nil {
 		return nil, s.explain(err)
 	}
 	if err := s.recoverCrashed(context.Background()); err != nil {

@@ -223,6 +223,7 @@ func (w *Writer) commit() (err error) {
 	if err == nil {
 		w.key = key
 		w.recorder.saved()
+		w.store.growReserve()
 	}
 	return err
 }

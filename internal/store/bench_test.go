@@ -1,0 +1,156 @@
+package store_test
+
+import (
+	"context"
+	"encoding/json"
+	"math"
+	"os"
+	"path/filepath"
+	"runtime"
+	"testing"
+	"time"
+
+	"testbedd/internal/config"
+	"testbedd/internal/record"
+	"testbedd/internal/session"
+	"testbedd/internal/store"
+)
+
+func ok(b *testing.B, err error) {
+	b.Helper()
+	if err != nil {
+		b.Fatal(err)
+	}
+}
+
+func open(b *testing.B, dir string) *store.Store {
+	s, err := store.Open(dir, store.Options{})
+	ok(b, err)
+	return s
+}
+
+// simulate runs the simulated bench's daemon, at 100 samples a second, and
+// stores its runs as a paced daemon does: with a commit for each second.
+func simulate(b *testing.B, s *store.Store, runs int, length string, afterRun func()) {
+	source, err := config.Embedded("sim")
+	ok(b, err)
+	cfg, err := config.Load(source, "timing.run_length="+length)
+	ok(b, err)
+	// The session's own runs would be unpaced, so it only supplies a description and batches.
+	scratch := open(b, b.TempDir())
+	described, err := (&session.Session{Config: cfg, Store: scratch, StateDir: b.TempDir()}).Trials(b.Context(), []string{cfg.Policy.Name}, 1, 1)
+	ok(b, err)
+	detail, err := scratch.Run(b.Context(), described[0].ID)
+	ok(b, err)
+	ok(b, scratch.Close())
+
+	ctx, stop := context.WithCancel(b.Context())
+	defer stop()
+	var w store.Stepped
+	daemon := &session.Session{Config: cfg, StateDir: b.TempDir(), OnBatch: func(batch record.Batch) (err error) {
+		if runs == 0 {
+			return nil
+		}
+		if w.Writer == nil {
+			if w, err = s.BeginStepped(detail.Meta); err != nil {
+				return err
+			}
+		}
+		if err := commitEachSecond(w, batch); err != nil || batch.Totals.DurationS < cfg.Timing.RunLengthS-1e-6 {
+			return err
+		}
+		_, err = w.Close(record.Complete, "", nil)
+		afterRun()
+		if w, runs = (store.Stepped{}), runs-1; runs == 0 {
+			stop()
+		}
+		return err
+	}}
+	_, err = daemon.Daemon(ctx, cfg.Policy.Name)
+	ok(b, err)
+}
+
+func commitEachSecond(w store.Stepped, rest record.Batch) error {
+	for len(rest.Samples) > 0 {
+		untilS, part := math.Floor(rest.Samples[0].EndS)+1, record.Batch{Totals: rest.Totals}
+		for len(rest.Samples) > 0 && rest.Samples[0].EndS < untilS {
+			part.Samples, rest.Samples = append(part.Samples, rest.Samples[0]), rest.Samples[1:]
+		}
+		if len(rest.Samples) == 0 {
+			rest.Samples = part.Samples
+			break
+		}
+		for len(rest.Phases) > 0 && rest.Phases[0].EndS < untilS {
+			part.Phases, rest.Phases = append(part.Phases, rest.Phases[0]), rest.Phases[1:]
+		}
+		for len(rest.Packets) > 0 && rest.Packets[0].EndS < untilS {
+			part.Packets, rest.Packets = append(part.Packets, rest.Packets[0]), rest.Packets[1:]
+		}
+		if err := w.Commit(part); err != nil {
+			return err
+		}
+	}
+	w.Add(rest)
+	return nil
+}
+
+// BenchmarkDay stores 24 hourly runs. It reports the store's growth, and the
+// most memory that the Go runtime had taken by the end of the 6th and 24th.
+func BenchmarkDay(b *testing.B) {
+	for b.Loop() {
+		dir := b.TempDir()
+		s := open(b, dir)
+		var takenMB []float64
+		simulate(b, s, 24, "1h", func() {
+			var memory runtime.MemStats
+			runtime.ReadMemStats(&memory)
+			takenMB = append(takenMB, float64(memory.Sys)/1e6)
+		})
+		ok(b, s.Close())
+		info, err := os.Stat(filepath.Join(dir, store.FileName))
+		ok(b, err)
+		b.ReportMetric(float64(info.Size())/1e6, "MB/day")
+		b.ReportMetric(takenMB[5], "MB-memory@6h")
+		b.ReportMetric(takenMB[23], "MB-memory@24h")
+	}
+}
+
+// BenchmarkOpenRun opens runs of a hundred thousand and of ten million samples
+// as the dashboard does, in turns, and reports the ratio of their best times.
+func BenchmarkOpenRun(b *testing.B) {
+	s := open(b, b.TempDir())
+	simulate(b, s, 1, "1000s", func() {})
+	simulate(b, s, 1, "100000s", func() {})
+	runs, err := s.Runs(b.Context(), store.Filter{})
+	ok(b, err)
+	best, bytes := [2]time.Duration{time.Hour, time.Hour}, [2]int{}
+	for b.Loop() {
+		for range 30 {
+			for i, run := range runs {
+				began := time.Now()
+				bytes[i] = openRun(b, s, run.ID)
+				best[i] = min(best[i], time.Since(began))
+			}
+		}
+	}
+	ok(b, s.Close())
+	b.ReportMetric(float64(runs[0].Samples), "long-samples")
+	b.ReportMetric(float64(best[0])/float64(best[1]), "long/short")
+	b.ReportMetric(best[0].Seconds()*1000, "long-ms")
+	b.ReportMetric(float64(bytes[0])/1000, "long-kB")
+}
+
+func openRun(b *testing.B, s *store.Store, id string) (bytes int) {
+	var page struct {
+		Run    store.Detail
+		Series store.Series
+	}
+	var err error
+	page.Run, err = s.Run(b.Context(), id)
+	ok(b, err)
+	page.Series, err = s.Series(b.Context(), id, 0, 0, store.MaxPoints)
+	ok(b, err)
+	text, err := json.Marshal(page)
+	ok(b, err)
+	return len(text)
+}
