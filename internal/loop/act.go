@@ -42,6 +42,10 @@ func (l *Loop) clear(plan *scheduler.Action) bool {
 		return true
 	}
 	if hold := tx.Hold(point.Mode); hold > 0 {
+		if !l.journal.toldOfHold {
+			l.journal.toldOfHold = true
+			l.event(record.Warning, radio, "the duty cycle holds packets back; the optimum knows no such limit, so the ratio understates the policy")
+		}
 		l.journal.hold(l.node.Ledger())
 		plan.UntilS = l.node.NowS() + max(hold.Seconds(), pollS)
 		return false

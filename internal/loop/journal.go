@@ -29,6 +29,8 @@ type journal struct {
 	// What spills meanwhile, over spillMarkJ, goes to heldSpillJ.
 	held                   bool
 	spillMarkJ, heldSpillJ float64
+	// toldOfHold is set once the run has an event that says so.
+	toldOfHold bool
 	// packetJ is the cost of the latest packet.
 	packetJ float64
 }

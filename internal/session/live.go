@@ -30,6 +30,7 @@ func (s *Session) Trials(ctx context.Context, policies []string, durationS float
 	}
 	defer s.closeRig(rig)
 	j.durationS, j.count = durationS, repeat*len(policies)
+	s.shareAirtime(rig, j)
 	for ; j.index < j.count && err == nil && ctx.Err() == nil; j.index++ {
 		j.policy = policies[j.index%len(policies)]
 		var r *runner

@@ -75,6 +75,9 @@ func (s *Session) Replay(ctx context.Context, trace Trace, policies []string) (r
 			if rig, err = s.openRig(j.config, s.Real()); err != nil {
 				return runs, err
 			}
+			if s.Real() {
+				s.shareAirtime(rig, j)
+			}
 		}
 		j.trace = replay.NewSensor(trace.Rows())
 		r, err := s.newRunner(rig, j)

@@ -9,6 +9,7 @@ import (
 	"testbedd/internal/bench"
 	"testbedd/internal/config"
 	"testbedd/internal/loop"
+	"testbedd/internal/quantity"
 	"testbedd/internal/store"
 	"testbedd/internal/uplink"
 )
@@ -153,6 +154,16 @@ func (r *Rig) beginRun() {
 		mark = rand.Uint32()
 	}
 	r.Uplink.Begin(mark)
+}
+
+// shareAirtime gives runs that follow each other on one radio the same airtime.
+func (s *Session) shareAirtime(r *Rig, j job) {
+	if r.Uplink == nil {
+		return
+	}
+	if share, limited := r.Uplink.Share(j.count, quantity.Duration(j.durationS)); limited {
+		s.log().Warn(fmt.Sprintf("the runs share one duty cycle, so each may use %s of airtime", quantity.Format(share.Seconds(), quantity.Second)))
+	}
 }
 
 // closeRig silences the radio and lets the devices go. The loop has already

@@ -6,6 +6,7 @@ package uplink
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"time"
 
 	"testbedd/drivers"
@@ -68,6 +69,8 @@ type Uplink struct {
 	opts  Options
 	duty  duty
 	tally tally
+	// share is the airtime that each run may use, and used what this one has.
+	share, used time.Duration
 	// tuned and listening are the settings that the devices took, or zero.
 	tuned, listening drivers.Setting
 }
@@ -77,7 +80,7 @@ const maxFrames = 512
 
 // New returns an uplink. It does no I/O.
 func New(opts Options) *Uplink {
-	u := &Uplink{opts: opts, duty: duty{perHour: opts.Table.PerHour}}
+	u := &Uplink{opts: opts, duty: duty{perHour: opts.Table.PerHour}, share: math.MaxInt64}
 	for _, b := range opts.Earlier {
 		u.duty.add(b)
 	}
@@ -92,11 +95,28 @@ func (u *Uplink) Table() Table { return u.opts.Table }
 // already used still counts.
 func (u *Uplink) Begin(mark uint32) {
 	u.tally = tally{mark: mark, payloadBytes: u.opts.Table.PayloadBytes}
+	u.used = 0
+}
+
+// Share divides the duty cycle's spare airtime equally among the coming runs that
+// meet in any one hour, so that the first does not leave the others none. It
+// returns each one's share, and false where there is nothing to divide.
+func (u *Uplink) Share(runs int, each time.Duration) (time.Duration, bool) {
+	if u.duty.perHour == 0 || runs < 2 || each >= time.Hour {
+		return 0, false
+	}
+	meeting := (time.Hour-1)/max(each, 1) + 2
+	u.share = u.Spare() / min(time.Duration(runs), meeting)
+	return u.share, true
 }
 
 // Hold is how long the duty cycle holds back a packet. It does no I/O.
 func (u *Uplink) Hold(mode int) time.Duration {
-	return u.duty.hold(u.opts.Clock.Now(), u.opts.Table.Modes[mode].Airtime)
+	airtime := u.opts.Table.Modes[mode].Airtime
+	if u.used+airtime > u.share {
+		return time.Hour // which no run with a share outlasts
+	}
+	return u.duty.hold(u.opts.Clock.Now(), airtime)
 }
 
 // Spare is the airtime that the duty cycle has left now, where there is one.
@@ -176,6 +196,7 @@ func (u *Uplink) transmit(m Mode, payload []byte) error {
 	}
 	burst := Burst{End: u.opts.Clock.Now(), Airtime: m.Airtime}
 	u.duty.add(burst)
+	u.used += m.Airtime
 	if u.opts.OnBurst != nil {
 		u.opts.OnBurst(burst)
 	}
