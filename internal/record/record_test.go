@@ -1,0 +1,129 @@
+package record
+
+import (
+	"encoding/json"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+var someTotals = Totals{
+	DurationS: 10, ObservedS: 10, SpentJ: 8, StoredJ: 1.5, SpilledJ: 0.5, HeldJ: 0.5,
+	PredictedBits: 800, UnsentBits: 40, SentBits: 750, DeliveredBits: 600,
+}
+
+var (
+	pureModel    = Meta{Source: Replay, Scale: 1, Basis: Modelled, HarvestBasis: Recorded}
+	radioOnly    = Meta{Source: Live, Scale: 1, Basis: Modelled, HarvestBasis: Measured, SentBasis: Measured}
+	withReceiver = Meta{Source: Live, Scale: 1, Basis: Measured, HarvestBasis: Measured, SentBasis: Measured}
+)
+
+func TestWhatWasNotObservedIsNull(t *testing.T) {
+	for _, c := range []struct {
+		meta        Meta
+		optimumBits float64
+		want        string
+	}{
+		{pureModel, 1000, `"sent_bits":null,"delivered_bits":null,"ratio":0.8,`},
+		{radioOnly, 1000, `"sent_bits":750,"delivered_bits":null,"ratio":0.8,`},
+		{withReceiver, 1000, `"sent_bits":750,"delivered_bits":600,"ratio":0.6,`},
+		{withReceiver, 500, `"ratio":1.2,`},
+		{withReceiver, 0, `"ratio":null,`},
+	} {
+		if text, err := json.Marshal(Summarise(c.meta, someTotals, c.optimumBits)); err != nil || !strings.Contains(string(text), c.want) {
+			t.Errorf("got %s, %v; want %s", text, err, c.want)
+		}
+	}
+}
+
+func TestOnlyAnUnknownHarvestMakesTheOptimumAnEstimate(t *testing.T) {
+	holed, filled := someTotals, pureModel
+	holed.ObservedS, filled.HarvestFilled = 9.9999, true
+	for _, c := range []struct {
+		meta   Meta
+		totals Totals
+		want   string
+	}{
+		{withReceiver, someTotals, "modelled"},
+		{pureModel, holed, "modelled"},
+		{withReceiver, holed, "modelled, estimated (99.9% observed)"},
+		{filled, someTotals, "modelled, estimated (harvest partly filled in)"},
+	} {
+		if got := Summarise(c.meta, c.totals, 1000).Labels().Optimum; got != c.want {
+			t.Errorf("got %q, want %q", got, c.want)
+		}
+	}
+}
+
+func TestLabels(t *testing.T) {
+	meta := radioOnly
+	meta.Scale = 40
+	want := Labels{
+		Harvest: "measured, scaled ×40", Optimum: "modelled, scaled ×40", Predicted: "modelled, scaled ×40",
+		Sent: "measured", Delivered: "unknown", Ratio: "modelled, scaled ×40",
+	}
+	if got := Summarise(meta, someTotals, 1000).Labels(); got != want {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestNotesNameTheRunsThatDiffer(t *testing.T) {
+	runs := slices.Repeat([]Run{Summarise(pureModel, someTotals, 1000)}, 6)
+	for i := range runs {
+		runs[i].ID, runs[i].Status, runs[i].HarvestScale = string(rune('a'+i)), Complete, 2
+	}
+	runs[5].Status, runs[5].Reason, runs[5].HarvestScale = Failed, "no sensor", 1
+	want := []string{
+		"The harvest is recorded in a trace.",
+		"Optimum and predicted are modelled.",
+		"With no radio, sent and delivered are unknown; the ratio is predicted over optimum.",
+		"a, b, c and 2 more: The harvest is scaled ×2, and every figure rests on that.",
+		"f: Ended as failed: no sensor",
+	}
+	if got := Notes(runs); !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestLossesOfAWorkedCase(t *testing.T) {
+	// The run made 100 bits of a joule. It left 2 J unspent, a quarter of them held back.
+	want := []float64{200, 150, 50, 40, 10, 150}
+	for i, step := range Losses(Summarise(withReceiver, someTotals, 1200), someTotals) {
+		if *step.Bits != want[i] {
+			t.Errorf("%s cost %v bits, want %v", step.Key, *step.Bits, want[i])
+		}
+	}
+}
+
+func TestLossesAddUp(t *testing.T) {
+	figure := rapid.OneOf(rapid.Just(0.0), rapid.Float64Range(1e-9, 1e9))
+	rapid.Check(t, func(t *rapid.T) {
+		var totals Totals
+		var optimumBits float64
+		for _, v := range []*float64{
+			&optimumBits, &totals.SpentJ, &totals.StoredJ, &totals.SpilledJ, &totals.HeldJ,
+			&totals.PredictedBits, &totals.UnsentBits, &totals.SentBits, &totals.DeliveredBits,
+		} {
+			*v = figure.Draw(t, "figure")
+		}
+		for i, meta := range []Meta{pureModel, radioOnly, withReceiver} {
+			leftBits, known := optimumBits, 0
+			steps := Losses(Summarise(meta, totals, optimumBits), totals)
+			for _, step := range steps {
+				if step.Bits != nil {
+					leftBits, known = leftBits-*step.Bits, known+1
+				}
+			}
+			wantBits, wantKnown := []float64{totals.PredictedBits, totals.SentBits, totals.DeliveredBits}[i], []int{3, 5, 6}[i]
+			if !(math.Abs(leftBits-wantBits) < 1e-5) || known != wantKnown {
+				t.Fatalf("%d steps leave %v bits, want %d and %v", known, leftBits, wantKnown, wantBits)
+			}
+			if *steps[1].Bits < 0 || *steps[2].Bits < 0 || *steps[0].Bits < 0 && totals.PredictedBits <= optimumBits {
+				t.Fatalf("a loss is negative: %v, %v, %v", *steps[0].Bits, *steps[1].Bits, *steps[2].Bits)
+			}
+		}
+	})
+}
