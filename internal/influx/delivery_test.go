@@ -244,3 +244,20 @@ func TestProgressRisesToOne(t *testing.T) {
 		}
 	})
 }
+
+func TestLogDoesNotWaitForALongBacklog(t *testing.T) {
+	simulate(t, func(t *testing.T, r *rig) {
+		refused, _, endless := r.stored(1), r.stored(1), r.stored(1)
+		r.server.set(always(http.StatusServiceUnavailable, ""))
+		stop := r.daemon()
+		time.Sleep(100 * time.Millisecond)
+		r.server.set(func(w http.ResponseWriter, seen request) bool {
+			return when(holding(refused.ID), always(http.StatusUnprocessableEntity, ""))(w, seen) || when(holding(endless.ID), hang)(w, seen)
+		})
+		time.Sleep(time.Second)
+		stop()
+		if log := r.log.String(); !strings.Contains(log, "has resumed") || !strings.Contains(log, "set aside") {
+			t.Errorf("the log is:\n%s", log)
+		}
+	})
+}

@@ -68,16 +68,19 @@ type Report struct {
 	Reason  string `json:"reason,omitempty"`
 	// Backlog is what is left.
 	Backlog store.Backlog `json:"backlog"`
-
-	// entries counts those that are dealt with, either way.
-	entries int64
-	// samples counts theirs, out of the wanted that waited at the start.
-	samples, wanted int64
 }
 
-// pass sends entries until none is left or one fails. It holds the outbox only
-// meanwhile, so that other processes can export between the daemon's passes.
-func (e *Exporter) pass(ctx context.Context, timeout time.Duration, report *Report) (err error) {
+// outcome is what became of one entry.
+type outcome struct {
+	samples, points int64
+	// refusal says why the entry was set aside, if it was.
+	refusal string
+}
+
+// pass sends entries until none is left or one fails, and tells settled of each
+// that the cursor has passed. It holds the outbox only meanwhile, so that other
+// processes can export between the daemon's passes.
+func (e *Exporter) pass(ctx context.Context, timeout time.Duration, settled func(outcome)) (err error) {
 	c, err := e.newClient(timeout)
 	if err != nil {
 		return err
@@ -92,39 +95,32 @@ func (e *Exporter) pass(ctx context.Context, timeout time.Duration, report *Repo
 		if err != nil || !ok {
 			return err
 		}
-		refusal, err := e.deliver(ctx, c, entry, report)
+		d, err := e.deliver(ctx, c, entry)
 		if err != nil {
 			return fmt.Errorf("InfluxDB at %s %w", e.cfg.URL, err)
 		}
+		o := outcome{samples: int64(len(entry.Samples)), points: d.accepted}
 		// What the server has answered is recorded even during a shutdown.
-		if err := e.settle(context.WithoutCancel(ctx), outbox, entry, refusal, report); err != nil {
+		if d.refusal == nil {
+			err = outbox.Ack(context.WithoutCancel(ctx), entry)
+		} else {
+			o.refusal = fmt.Sprintf("run %s: InfluxDB %s", entry.Run.ID, d.refusal)
+			err = outbox.SetAside(context.WithoutCancel(ctx), entry, d.refusal.Error())
+		}
+		if err != nil {
 			return err
 		}
+		settled(o)
 	}
 }
 
-func (e *Exporter) deliver(ctx context.Context, c *client, entry store.Entry, report *Report) (*reply, error) {
+func (e *Exporter) deliver(ctx context.Context, c *client, entry store.Entry) (delivery, error) {
 	d := delivery{client: c, limit: int(e.requestBytes.Load())}
 	err := d.send(ctx, encode(entry))
-	report.Points += d.accepted
 	if err == nil {
 		// What made requests shrink may have passed.
 		d.limit = min(d.limit+d.limit/16+1, maxRequestBytes)
 	}
 	e.requestBytes.Store(int64(d.limit))
-	return d.refusal, err
-}
-
-func (e *Exporter) settle(ctx context.Context, outbox *store.Outbox, entry store.Entry, refusal *reply, report *Report) error {
-	report.entries++
-	report.samples += int64(len(entry.Samples))
-	if e.Progress != nil && report.wanted > 0 {
-		e.Progress(min(1, float64(report.samples)/float64(report.wanted)))
-	}
-	if refusal == nil {
-		return outbox.Ack(ctx, entry)
-	}
-	report.Refused++
-	report.Reason = fmt.Sprintf("run %s: InfluxDB %s", entry.Run.ID, refusal)
-	return outbox.SetAside(ctx, entry, refusal.Error())
+	return d, err
 }

@@ -151,6 +151,7 @@ func (e *encoder) results() {
 	e.float("stored_j", run.StoredJ)
 	e.float("optimum_bits", run.OptimumBits)
 	e.boolean("optimum_estimated", run.OptimumEstimated)
+	e.boolean("optimum_approximate", run.OptimumApproximate)
 	e.float("observed_share", run.ObservedShare)
 	e.float("predicted_bits", run.PredictedBits)
 	e.optional("sent_bits", run.SentBits)

@@ -26,25 +26,26 @@ const (
 func (e *Exporter) Run(ctx context.Context) {
 	var failures int
 	var outage, refusals reminder
-	for {
-		var report Report
-		err := e.pass(ctx, e.timeout(), &report)
-		if report.Refused > 0 && refusals.due() {
-			e.log.Error("InfluxDB refused points for good; they are set aside until 'testbedd sync --retry'", "reason", report.Reason)
-		}
-		if ctx.Err() != nil {
-			return
-		}
-		if failures > 0 && (err == nil || report.entries > 0) {
+	settled := func(o outcome) {
+		if failures > 0 {
 			e.log.Info("export to InfluxDB has resumed")
 			failures, outage = 0, reminder{}
+		}
+		if o.refusal != "" && refusals.due() {
+			e.log.Error("InfluxDB refused points for good; they are set aside until 'testbedd sync --retry'", "reason", o.refusal)
+		}
+	}
+	for {
+		err := e.pass(ctx, e.timeout(), settled)
+		if ctx.Err() != nil {
+			return
 		}
 		pause := firstPause
 		if err != nil && !errors.Is(err, store.ErrBusy) {
 			pause = backOff(failures, err)
 			failures++
 			if outage.due() {
-				e.log.Warn("cannot export; the runs stay in the store, and export will be retried", "error", err)
+				e.log.Warn("cannot export; the runs stay in the store, and export will be retried", "err", err)
 			}
 		}
 		if !sleep(ctx, pause) {
@@ -90,19 +91,32 @@ func (e *Exporter) drain(ctx context.Context, p patience) (Report, error) {
 	if err != nil {
 		return Report{}, err
 	}
-	report := Report{Backlog: backlog, wanted: backlog.Samples}
+	report := Report{Backlog: backlog}
 	var failures int
+	var samples int64
 	progressed := time.Now()
+	settled := func(o outcome) {
+		failures, progressed = 0, time.Now()
+		report.Points += o.points
+		if o.refusal != "" {
+			report.Refused, report.Reason = report.Refused+1, o.refusal
+		}
+		if samples += o.samples; e.Progress != nil && backlog.Samples > 0 {
+			e.Progress(min(1, float64(samples)/float64(backlog.Samples)))
+		}
+	}
 	for {
-		before := report
-		err := e.pass(ctx, p.answer, &report)
-		var countErr error
-		if report.Backlog, countErr = e.Backlog(context.WithoutCancel(ctx)); err == nil || countErr != nil {
+		err := e.pass(ctx, p.answer, settled)
+		left, countErr := e.Backlog(context.WithoutCancel(ctx))
+		if countErr != nil {
 			return report, errors.Join(err, countErr)
 		}
 		// The backlog also shrinks while another process does the sending.
-		if report.entries > before.entries || report.Backlog.Samples < before.Backlog.Samples {
+		if left.Samples < report.Backlog.Samples {
 			failures, progressed = 0, time.Now()
+		}
+		if report.Backlog = left; err == nil {
+			return report, nil
 		}
 		pause := firstPause / 4
 		if errors.Is(err, store.ErrBusy) {
