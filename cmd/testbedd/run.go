@@ -13,6 +13,7 @@ import (
 	"testbedd/internal/monitor"
 	"testbedd/internal/quantity"
 	"testbedd/internal/record"
+	"testbedd/internal/store"
 	"testbedd/internal/web"
 )
 
@@ -136,7 +137,10 @@ func (w *work) watch(serve bool) error {
 	if !serve {
 		return nil
 	}
-	w.Monitor.Gauge("testbedd_export_backlog_samples", "Samples that InfluxDB still lacks.", w.backlog)
+	w.Monitor.Gauge("testbedd_export_backlog_samples", "Samples that InfluxDB still lacks.",
+		func() float64 { return w.backlog(func(b store.Backlog) int64 { return b.Samples }) })
+	w.Monitor.Gauge("testbedd_export_set_aside_batches", "Batches that InfluxDB refused for good.",
+		func() float64 { return w.backlog(func(b store.Backlog) int64 { return b.SetAside }) })
 	url, err := w.serveAnywhere()
 	if err == nil {
 		w.app.notef("Dashboard: %s", url+web.LivePath(w.Config.Bench))
@@ -145,7 +149,7 @@ func (w *work) watch(serve bool) error {
 }
 
 // backlog is zero without a server, and NaN while the store cannot tell.
-func (w *work) backlog() float64 {
+func (w *work) backlog(count func(store.Backlog) int64) float64 {
 	if w.exporter == nil {
 		return 0
 	}
@@ -155,5 +159,5 @@ func (w *work) backlog() float64 {
 	if err != nil {
 		return math.NaN()
 	}
-	return float64(backlog.Samples)
+	return float64(count(backlog))
 }
