@@ -7,6 +7,7 @@ package replay
 import (
 	"errors"
 	"io"
+	"slices"
 
 	"testbedd/drivers"
 )
@@ -31,10 +32,17 @@ type Trace struct {
 	PowerW []float64
 }
 
-// Collect reads a source to its end.
+// Collect reads a source to its end, or refuses it after [MaxCollected] rows.
 func Collect(src Source) (Trace, error) {
 	var t Trace
 	err := each(src, func(row Row) error {
+		if n := len(t.EndS); n == MaxCollected {
+			return refuse(0, "the trace passes the limit of %d rows in memory; shorten it with --from and --to, or thin it with --resample", n)
+		} else if n == cap(t.EndS) {
+			// Doubling copies a long trace far less often than append would.
+			more := min(max(n, 256), MaxCollected-n)
+			t.EndS, t.PowerW = slices.Grow(t.EndS, more), slices.Grow(t.PowerW, more)
+		}
 		t.EndS = append(t.EndS, row.EndS)
 		t.PowerW = append(t.PowerW, row.PowerW)
 		return nil

@@ -10,11 +10,9 @@ import (
 
 const (
 	nativeHeader = "time_s,power_w\n"
-	// endMark starts the comment that gives a native file's exact end. It also
-	// says that every row holds until the next, however long that is.
+	// endMark starts a comment that gives the exact end of the row above it. It
+	// also says that every row holds until the next, however long that is.
 	endMark = "# end_s="
-	// gapSteps is how many median steps make a gap, unless told otherwise.
-	gapSteps = 100
 )
 
 // Writer writes the native form: CSV with the header time_s,power_w, at full
@@ -22,7 +20,8 @@ const (
 //
 // A reader lets the last row last the median step, and takes a very long step
 // for a gap. Where either would change the trace, the file ends with the comment
-// "# end_s=SECONDS", which overrides both rules.
+// "# end_s=SECONDS", which overrides both rules. In a long file the comment also
+// follows the first row that needs it, since a reader looks only so far ahead.
 type Writer struct {
 	out *bufio.Writer
 	// startS and endS bound the latest row.
@@ -31,7 +30,8 @@ type Writer struct {
 	// steps counts the rows but the last, and shorter and longer those of them
 	// that differ from stepS.
 	steps, shorter, longer int64
-	longestS               float64
+	longestS, shortestS    float64
+	marked                 bool
 }
 
 // NewWriter starts a trace. stepS is its usual step, or zero for that of the
@@ -39,7 +39,7 @@ type Writer struct {
 func NewWriter(w io.Writer, stepS float64) *Writer {
 	out := bufio.NewWriterSize(w, 64<<10)
 	_, _ = out.WriteString(nativeHeader) // fits the buffer, so it cannot fail
-	return &Writer{out: out, stepS: stepS}
+	return &Writer{out: out, stepS: stepS, shortestS: math.Inf(1)}
 }
 
 // Write adds a row, which must end after the one before it.
@@ -54,12 +54,33 @@ func (w *Writer) Write(row Row) error {
 	if w.stepS == 0 {
 		w.stepS = row.EndS
 	}
+	w.shortestS = min(w.shortestS, w.endS-w.startS)
 	if !math.IsNaN(row.PowerW) {
 		w.longestS = max(w.longestS, w.endS-w.startS)
 	}
 	line := strconv.AppendFloat(w.out.AvailableBuffer(), w.startS, 'f', -1, 64)
 	line = strconv.AppendFloat(append(line, ','), row.PowerW, 'g', -1, 64)
-	_, err := w.out.Write(append(line, '\n'))
+	if _, err := w.out.Write(append(line, '\n')); err != nil {
+		return err
+	}
+	if !w.marked && w.steps >= aheadSteps-1 && w.seemsToGap() {
+		return w.mark()
+	}
+	return nil
+}
+
+// seemsToGap reports whether a reader could take a row so far for a gap.
+func (w *Writer) seemsToGap() bool {
+	leastMedianS := w.stepS
+	if 2*(w.shorter+1) >= w.steps {
+		leastMedianS = min(w.stepS, w.shortestS)
+	}
+	return w.longestS >= (gapSteps-1)*leastMedianS
+}
+
+func (w *Writer) mark() error {
+	w.marked = true
+	_, err := w.out.WriteString(endMark + strconv.FormatFloat(w.endS, 'f', -1, 64) + "\n")
 	return err
 }
 
@@ -80,8 +101,8 @@ func (w *Writer) Flush() error { return w.out.Flush() }
 func (w *Writer) Close() error {
 	stepIsMedian := 2*max(w.shorter, w.longer) < w.steps
 	lastIsStep := math.Abs(w.endS-w.startS-w.stepS) <= noise(w.endS)
-	if w.endS > 0 && (!stepIsMedian || !lastIsStep || w.longestS >= (gapSteps-1)*w.stepS) {
-		if _, err := w.out.WriteString(endMark + strconv.FormatFloat(w.endS, 'f', -1, 64) + "\n"); err != nil {
+	if w.endS > 0 && (!stepIsMedian || !lastIsStep || w.seemsToGap()) {
+		if err := w.mark(); err != nil {
 			return err
 		}
 	}

@@ -1,0 +1,217 @@
+package replay
+
+import (
+	"bytes"
+	"math"
+	"slices"
+
+	"testbedd/replay/internal/cell"
+)
+
+// clock reads each row's time, in seconds from the first row's.
+type clock struct {
+	*field
+	// stamps means dates or times of day. The time of day is in column dayPart,
+	// if that is not negative.
+	stamps  bool
+	dayPart int
+	orders  cell.Order
+	// twoParts is the unit of the last part of a time like 10:30, if a flag gave one.
+	twoParts cell.Unit
+
+	started bool
+	origin  cell.Decimal
+	// latestNs and wrappedNs carry a time without a date over midnight.
+	latestNs, wrappedNs int64
+}
+
+// timeCandidates returns the columns that could be the time. A date stands for
+// itself and its time of day.
+func (s *sheet) timeCandidates() []column {
+	found := append(s.filter(func(c column) bool { return c.usual.isStamp() }), s.candidates(timeRole)...)
+	found = slices.DeleteFunc(found, func(c column) bool {
+		return c.usual == clockOnly && s.partner(c) >= 0 ||
+			!c.usual.isStamp() && c.label.Has("dt", "delta", "interval", "step", "period", "duration", "conversion")
+	})
+	// Each rule narrows the choice, unless it would leave nothing.
+	for _, drop := range []func(column) bool{
+		func(c column) bool { return c.header == "_start" || c.header == "_stop" },
+		func(c column) bool { return !c.usual.isValue() },
+		func(c column) bool { return s.isConstant(c) && s.partner(c) < 0 },
+		func(c column) bool {
+			return len(c.label.Name) == 1 && c.usual == numeric && c.label.Unit.Kind == cell.None
+		},
+	} {
+		if rest := slices.DeleteFunc(slices.Clone(found), drop); len(rest) > 0 {
+			found = rest
+		}
+	}
+	return found
+}
+
+// partner returns the one column that holds the other half of a date and time, or -1.
+func (s *sheet) partner(c column) int {
+	dates := s.filter(func(c column) bool { return c.usual == dateOnly })
+	clocks := s.filter(func(c column) bool { return c.usual == clockOnly })
+	switch {
+	case len(dates) == 1 && len(clocks) == 1 && c.usual == dateOnly:
+		return clocks[0].index
+	case len(dates) == 1 && len(clocks) == 1 && c.usual == clockOnly:
+		return dates[0].index
+	case c.usual == dateOnly && c.index+1 < len(s.columns) && s.columns[c.index+1].usual == clockOnly:
+		return c.index + 1
+	case c.usual == clockOnly && c.index > 0 && s.columns[c.index-1].usual == dateOnly:
+		return c.index - 1
+	}
+	return -1
+}
+
+func (s *sheet) isConstant(c column) bool {
+	first := cellAt(s.sample[0].cells, c.index)
+	return !slices.ContainsFunc(s.sample, func(h headLine) bool { return !bytes.Equal(cellAt(h.cells, c.index), first) })
+}
+
+// findClock sets p.clock, or else p.periodS.
+func (p *parser) findClock() error {
+	candidates := p.timeCandidates()
+	if p.opts.PeriodS > 0 {
+		p.periodS = p.opts.PeriodS
+		return nil
+	}
+	if p.opts.Time == "" && len(candidates) == 0 && p.periodLine > 0 {
+		return nil
+	}
+	c, unit, err := p.pick(timeRole, p.opts.Time, candidates)
+	if err != nil {
+		return err
+	}
+	p.clock = &clock{field: p.newField(c, timeRole.flag()), dayPart: -1, orders: dateOrders[p.opts.DateOrder]}
+	if c.usual.isStamp() || unit.Kind == cell.None && p.clock.unit.Kind == cell.None && p.isCompactStamp(c) {
+		p.useStamps(unit)
+		return nil
+	}
+	return p.useNumbers(unit)
+}
+
+// isCompactStamp reports whether a column's numbers are dates and times, like 20250304100000.
+func (s *sheet) isCompactStamp(c column) bool {
+	stamp, ok := cell.ParseStamp(cellAt(s.sample[0].cells, c.index))
+	return ok && stamp.HasClock
+}
+
+func (p *parser) useStamps(unit cell.Unit) {
+	c := p.clock
+	c.stamps, c.twoParts = true, unit
+	if other := p.partner(c.column); other >= 0 {
+		p.taken[other] = timeRole
+		if c.dayPart = other; c.usual == clockOnly {
+			c.column, c.dayPart = p.columns[other], c.index
+		}
+	}
+	for _, h := range p.sample {
+		if stamp, ok := cell.ParseStamp(cellAt(h.cells, c.index)); ok && c.orders&stamp.Orders != 0 {
+			c.orders &= stamp.Orders
+		}
+	}
+	p.report.Time = &Origin{Column: c.index + 1, Name: c.header, Unit: "date", UnitFrom: "file"}
+	if c.usual == clockOnly {
+		p.report.Time.Unit = "clock"
+	}
+}
+
+// useNumbers settles the unit of a numeric time. An epoch time shows its unit by
+// its size, since it lies between 1998 and 2100.
+func (p *parser) useNumbers(given cell.Unit) (err error) {
+	c := p.clock
+	n, _ := cell.ParseNumber(cellAt(p.sample[0].cells, c.index))
+	d, _ := n.With(c.mark)
+	first, epoch := d.Float(), cell.Unit{}
+	for exp := 0; exp <= 9; exp += 3 {
+		if seconds := first / math.Pow10(exp); seconds >= 9e8 && seconds <= 4.1e9 {
+			epoch = cell.Unit{Kind: cell.Time, Exp: -exp, Times: 1}
+		}
+	}
+	bare := c.unit.Kind == cell.None
+	switch column := c.index + 1; {
+	case given.Kind != cell.None:
+	case bare && epoch.Kind != cell.None:
+		c.unit = epoch
+		p.report.Time = &Origin{Column: column, Name: c.header, Unit: epoch.String(), UnitFrom: "size"}
+		return nil
+	case bare && first > 36526 && first < 73050 && (d.Exp < -3 || c.label.Has("date", "datetime", "datum")):
+		return refuse(p.firstLine, "the time %v could be a spreadsheet's date, in days, or seconds; say which with --time %d:d or --time %d:s", first, column, column)
+	case bare && first > maxDurationS, !bare && epoch.Exp < c.unit.Exp && epoch.Kind != cell.None:
+		return refuse(p.firstLine, "the time %s in column %v is too large for its unit; give the true one, as in --time %d:ms",
+			quote(cellAt(p.sample[0].cells, c.index)), c.column, column)
+	}
+	p.report.Time, err = p.settleUnit(c.field, timeRole, given)
+	return err
+}
+
+func (c *clock) read() (float64, error) {
+	raw := cellAt(c.sheet.cells, c.index)
+	if c.stamps {
+		ns, err := c.readStamp(raw)
+		return c.since(cell.Decimal{Digits: ns, Exp: -9}, err), err
+	}
+	d, n := cell.Scan(raw, c.mark)
+	unit, err := c.unit, error(nil)
+	if n == 0 || n < len(raw) || c.ownUnits || c.unitsBeside {
+		if d, unit, err = c.parse(raw, c.sheet.cells, c.sheet.lines.number); err == nil && unit.Times != c.unit.Times {
+			err = refuse(c.sheet.lines.number, "the time %s is not in %v, as the rest are; write all in one unit, or give --period", quote(raw), c.unit)
+		}
+	}
+	d.Exp += unit.Exp
+	return c.since(d, err) * unit.Times, err
+}
+
+// since returns the time from the first that was read without an error.
+func (c *clock) since(d cell.Decimal, err error) float64 {
+	if !c.started && err == nil {
+		c.started, c.origin = true, d
+	}
+	return d.Minus(c.origin)
+}
+
+// readStamp returns nanoseconds since 1970, or since the first midnight.
+func (c *clock) readStamp(raw []byte) (int64, error) {
+	line := c.sheet.lines.number
+	stamp, ok := cell.ParseStamp(raw)
+	if ok && c.dayPart >= 0 {
+		raw = cellAt(c.sheet.cells, c.dayPart)
+		day, _ := cell.ParseStamp(raw)
+		stamp.ClockNs, ok = day.ClockNs, day.HasClock && !day.HasDate
+	}
+	if !ok || stamp.HasDate == (c.usual == clockOnly) {
+		return 0, refuse(line, "%s is not a time like those of the other rows; mend or delete the line, or ignore the times with --period", quote(raw))
+	}
+	if !stamp.HasDate {
+		return c.readTimeOfDay(stamp, raw)
+	}
+	days, ok := stamp.Days(c.orders)
+	if raw = c.sheet.cells[c.index]; c.orders&stamp.Orders == 0 {
+		return 0, refuse(line, "the date %s does not have its day and month in the order of the other rows or of --date-order", quote(raw))
+	} else if !ok {
+		return 0, refuse(line, "in the date %s, day, month and year could swap; give their order with --date-order dmy, mdy or ymd", quote(raw))
+	}
+	c.orders &= stamp.Orders
+	return days*cell.DayNs + stamp.ClockNs, nil
+}
+
+func (c *clock) readTimeOfDay(stamp cell.Stamp, raw []byte) (int64, error) {
+	ns := stamp.ClockNs
+	switch {
+	case !stamp.TwoParts || c.twoParts.Times == 60:
+	case c.twoParts == cell.Base(cell.Time):
+		ns /= 60
+	default:
+		return 0, refuse(c.sheet.lines.number, "the time %s could be hours and minutes, or minutes and seconds; give its last part's unit with --time %d:min or --time %[2]d:s",
+			quote(raw), c.index+1)
+	}
+	// From late evening to early morning is midnight. Any other step back is a fault.
+	if c.latestNs < cell.DayNs && c.latestNs-ns > cell.DayNs*5/6 {
+		c.wrappedNs += cell.DayNs
+	}
+	c.latestNs = ns
+	return ns + c.wrappedNs, nil
+}

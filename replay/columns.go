@@ -1,0 +1,176 @@
+package replay
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"testbedd/replay/internal/cell"
+)
+
+// role is a quantity that a column can stand for.
+type role struct {
+	kind       cell.Kind
+	name, unit string // unit is an example
+}
+
+var (
+	timeRole    = role{cell.Time, "time", "ms"}
+	powerRole   = role{cell.Power, "power", "mW"}
+	voltageRole = role{cell.Voltage, "voltage", "V"}
+	currentRole = role{cell.Current, "current", "mA"}
+)
+
+func (r role) flag() string { return "--" + r.name }
+
+// splitSpec divides COL[:UNIT]. A name may hold colons itself.
+func (s *sheet) splitSpec(r role, spec string) (string, cell.Unit, error) {
+	at := strings.LastIndexByte(spec, ':')
+	if at < 0 || slices.ContainsFunc(s.columns, func(c column) bool { return strings.EqualFold(c.header, spec) }) {
+		return spec, cell.Unit{}, nil
+	}
+	unit := cell.ParseUnit(spec[at+1:])
+	if unit.Measures() != r.kind {
+		return "", unit, refuse(0, "%s %s: %s is no unit of %s; write one such as %s", r.flag(), quote(spec), quote(spec[at+1:]), r.name, r.unit)
+	}
+	return spec[:at], unit, nil
+}
+
+// matching returns the columns that a number or name stands for, by the
+// strictest rule that finds any.
+func (s *sheet) matching(name string) []column {
+	name = strings.TrimSpace(name)
+	label := cell.ParseLabel(name)
+	for _, matches := range []func(column) bool{
+		func(c column) bool { return strconv.Itoa(c.index+1) == name },
+		func(c column) bool { return c.header == name },
+		func(c column) bool { return strings.EqualFold(c.header, name) },
+		func(c column) bool { return sameLabel(c.label, label) },
+	} {
+		if found := s.filter(matches); len(found) > 0 && name != "" {
+			return found
+		}
+	}
+	return nil
+}
+
+// sameLabel lets "power" and "power_mw" stand for "Power (mW)".
+func sameLabel(have, want cell.Label) bool {
+	return want.Name != "" && have.Name == want.Name && (want.Unit.Kind == cell.None || want.Unit == have.Unit)
+}
+
+func (s *sheet) filter(keep func(column) bool) []column {
+	return slices.DeleteFunc(slices.Clone(s.columns), func(c column) bool { return !keep(c) })
+}
+
+// named returns the one column that a flag names.
+func (s *sheet) named(flag, name string) (column, error) {
+	switch found := s.matching(name); len(found) {
+	case 0:
+		return column{}, refuse(s.headerLine, "%s: there is no column %s; the columns are %s", flag, quote(name), describe(s.columns))
+	case 1:
+		return found[0], nil
+	default:
+		return column{}, refuse(s.headerLine, "%s: %s fits the columns %s; give one's number", flag, quote(name), describe(found))
+	}
+}
+
+// candidates returns the columns that could serve in a role, going by the file alone.
+func (s *sheet) candidates(r role) []column {
+	found := s.filter(func(c column) bool {
+		// A shunt's voltage measures the current, and is not the source's.
+		if c.usual.isStamp() || r == voltageRole && (c.label.Has("shunt", "vshunt", "shuntvoltage", "vsh")) {
+			return false
+		}
+		return cmp.Or(c.label.Kind, s.cellUnit(c).Measures()) == r.kind && (c.usual != prose || c.label.Unit.Kind != cell.None)
+	})
+	// A bare "i" or "t" is as likely an index or a temperature.
+	sure := slices.DeleteFunc(slices.Clone(found), func(c column) bool { return len(c.label.Name) == 1 && c.label.Unit.Kind == cell.None })
+	if len(sure) > 0 {
+		return sure
+	}
+	return found
+}
+
+// only returns the single column that could serve in a role.
+func (s *sheet) only(r role, found []column) (column, error) {
+	if len(found) == 1 {
+		return found[0], nil
+	}
+	if len(found) > 1 {
+		return column{}, refuse(s.headerLine, "the columns %s could each be the %s; choose one, as in %s %d",
+			describe(found), r.name, r.flag(), found[0].index+1)
+	}
+	advice := "name it with " + r.flag() + " COL:UNIT"
+	switch r {
+	case timeRole:
+		advice += ", or give the time between rows with --period"
+	case powerRole:
+		advice += ", or use --voltage with --current or --load, or --current with --supply"
+	}
+	switch {
+	case s.headerLine > 0:
+		return column{}, refuse(s.headerLine, "none of the columns %s is known as the %s; %s", describe(s.columns), r.name, advice)
+	case s.misfit > 0 && s.separator == ',':
+		advice += "; if the numbers hold commas, save the file with semicolons instead"
+		fallthrough
+	case s.misfit > 0:
+		return column{}, refuse(s.misfit, "this line does not name the %d columns below it, so the %s is unknown; %s", s.needed, r.name, advice)
+	case r == timeRole:
+		advice += "; name the readings too, as in --time 1:ms --power 2:mW"
+	}
+	return column{}, refuse(s.firstLine, "there is no header, so the %s is unknown; %s", r.name, advice)
+}
+
+// pick returns the column that spec names, or else the one candidate, and the unit that spec gives.
+func (p *parser) pick(r role, spec string, candidates []column) (c column, unit cell.Unit, err error) {
+	if spec == "" {
+		c, err = p.only(r, candidates)
+	} else if spec, unit, err = p.splitSpec(r, spec); err == nil {
+		c, err = p.named(r.flag(), spec)
+	}
+	if err != nil {
+		return c, unit, err
+	}
+	if other, ok := p.taken[c.index]; ok {
+		return c, unit, refuse(p.headerLine, "column %v cannot be both the %s and the %s; name them with %s and %s, counting columns from 1",
+			c, other.name, r.name, other.flag(), r.flag())
+	}
+	p.taken[c.index] = r
+	if twins := p.filter(func(other column) bool { return other.header == spec }); spec != "" && len(twins) > 0 && twins[0].index != c.index {
+		p.report.warn("column", p.headerLine, "%s %s means column %v, not column %v", r.flag(), spec, c, twins[0])
+	}
+	return c, unit, nil
+}
+
+// settleUnit gives a field the flag's unit, the file's, or else the base unit.
+func (p *parser) settleUnit(f *field, r role, given cell.Unit) (*Origin, error) {
+	from := "file"
+	switch {
+	case given.Kind != cell.None:
+		if f.unit.Kind != cell.None && f.unit != given && !f.ownUnits {
+			p.report.warn("unit", p.headerLine, "column %v is read in %v, as %s says, though the file gives its unit as %v", f.column, given, r.flag(), f.unit)
+		}
+		f.unit, f.ownUnits, from = given, false, "flag"
+	case f.unit.Kind == cell.None && f.label.OddUnit != "":
+		return nil, refuse(p.headerLine, "the unit of column %v is in doubt: %s; give it, as in %s %s:%s", f.column, quote(f.label.OddUnit), r.flag(), p.specFor(f), r.unit)
+	case f.unit.Kind == cell.None:
+		f.unit, from = cell.Base(r.kind), "assumed"
+		p.report.warn("unit", p.headerLine, "column %v has no unit, so it is read in %v; if that is wrong, give one, as in %s %s:%s",
+			f.column, f.unit, r.flag(), p.specFor(f), r.unit)
+	case f.unit.Measures() != r.kind:
+		return nil, refuse(p.headerLine, "column %v is in %v, which is no unit of %s; name another with %s, or give its true unit", f.column, f.unit, r.name, r.flag())
+	case f.unit.Exp == 6:
+		p.report.warn("unit", p.headerLine, "column %v is read in megawatts; if it means milliwatts, give %s %s:mW", f.column, r.flag(), p.specFor(f))
+	}
+	return &Origin{Column: f.index + 1, Name: f.header, Unit: f.unit.String(), UnitFrom: from}, nil
+}
+
+// specFor is how a flag would name a field.
+func (p *parser) specFor(f *field) string {
+	if p.long != nil && f == p.long.value {
+		return quote(f.header)
+	}
+	return strconv.Itoa(f.index + 1)
+}

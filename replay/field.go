@@ -1,0 +1,116 @@
+package replay
+
+import (
+	"cmp"
+	"math"
+
+	"testbedd/replay/internal/cell"
+)
+
+// field reads the numbers of one column.
+type field struct {
+	column
+	sheet *sheet
+	// flag is the one that names the column, such as "--power".
+	flag string
+	// unit is that of a bare number. With ownUnits, only zero may be bare.
+	unit     cell.Unit
+	ownUnits bool
+	// unitsBeside means that the next column holds each number's unit.
+	unitsBeside bool
+	// mark is the decimal mark, or zero while that is open.
+	mark byte
+}
+
+// newField takes the unit from the header, or else from the first rows. It may find none.
+func (s *sheet) newField(c column, flag string) *field {
+	f := &field{column: c, sheet: s, flag: flag, unit: c.label.Unit, mark: s.mark, unitsBeside: s.holdsUnits(c.index + 1)}
+	if !s.markGiven {
+		f.mark = cmp.Or(s.provenMark(c), s.mark)
+	}
+	if f.unit.Kind == cell.None {
+		f.unit = s.cellUnit(c)
+		f.ownUnits = f.unit.Kind != cell.None
+	}
+	return f
+}
+
+// cellUnit returns the first unit written in or beside a column's cells.
+func (s *sheet) cellUnit(c column) cell.Unit {
+	if s.holdsUnits(c.index + 1) {
+		return cell.OnlyUnit(cell.Text(s.sample[0].cells[c.index+1]))
+	}
+	for _, h := range s.sample[:min(len(s.sample), 20)] {
+		if n, ok := cell.ParseNumber(cellAt(h.cells, c.index)); ok && n.Unit.Kind != cell.None {
+			return n.Unit
+		}
+	}
+	return cell.Unit{}
+}
+
+// read returns the latest row's number in the base unit, or NaN if it has none.
+func (f *field) read() (float64, error) {
+	raw := cellAt(f.sheet.cells, f.index)
+	d, n := cell.Scan(raw, f.mark)
+	unit := f.unit
+	if n == 0 || n < len(raw) || f.ownUnits || f.unitsBeside {
+		if cell.IsMissing(raw) {
+			return math.NaN(), nil
+		}
+		var err error
+		if d, unit, err = f.parse(raw, f.sheet.cells, f.sheet.lines.number); err != nil {
+			return 0, err
+		}
+	}
+	value := unit.Of(d)
+	if math.Abs(value) >= maxReading {
+		return 0, refuse(f.sheet.lines.number, "%s in column %v is an overload, not a reading; write NaN to make it a gap", quote(raw), f.column)
+	}
+	return value, nil
+}
+
+// parse reads a number in any spelling, and its unit.
+func (f *field) parse(raw []byte, row [][]byte, line int) (cell.Decimal, cell.Unit, error) {
+	n, ok := cell.ParseNumber(raw)
+	if !ok {
+		return cell.Decimal{}, f.unit, refuse(line, "%s in column %v is not a number; %s", quote(raw), f.column, f.advice())
+	}
+	if f.mark == 0 {
+		f.mark = n.Mark()
+	}
+	// Only where semicolons point to a decimal comma is 1.500 in doubt.
+	if doubt := n.Doubt(); f.mark == 0 && (doubt == ',' || doubt == '.' && f.sheet.separator == ';') {
+		return cell.Decimal{}, f.unit, refuse(line, "the %q in %s could mark decimals or thousands; %s", doubt, quote(raw), f.markAdvice())
+	} else if f.mark == 0 {
+		f.mark = doubt
+	}
+	d, ok := n.With(f.mark)
+	if !ok {
+		return d, f.unit, refuse(line, "%s in column %v does not have the decimal mark %q; %s", quote(raw), f.column, f.mark, f.markAdvice())
+	}
+	unit := n.Unit
+	if f.unitsBeside {
+		unit = cell.OnlyUnit(cell.Text(cellAt(row, f.index+1)))
+	}
+	switch {
+	case unit.Kind == cell.None && (!f.ownUnits || d.Digits == 0):
+		return d, f.unit, nil
+	case unit.Kind != f.unit.Kind:
+		return d, unit, refuse(line, "%s is not in a unit like %v, as the rest of column %v is; mend or delete the line", quote(raw), f.unit, f.column)
+	}
+	return d, unit, nil
+}
+
+func (f *field) advice() string {
+	if f.flag == "" || f.flag == "--time" {
+		return "mend or delete the line"
+	}
+	return "mend it, write NaN to make it a gap, or name another column with " + f.flag
+}
+
+func (f *field) markAdvice() string {
+	if f.flag == "" {
+		return "write every number with a decimal point, and without thousands marks"
+	}
+	return "say which mark the file uses, with --decimal point or --decimal comma"
+}

@@ -1,0 +1,234 @@
+package replay
+
+import (
+	"bytes"
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"testbedd/replay/internal/cell"
+)
+
+// headerLines is how far above the first row a header is looked for.
+const headerLines = 5
+
+// heading is a line above the rows, with one cell for each column.
+type heading struct {
+	index int // in the head
+	cells []string
+	// known counts the cells that name a quantity or unit.
+	known int
+}
+
+// findHeader names the columns, and returns the index in the head of the last
+// line that it used, or -1.
+func (s *sheet) findHeader(above []headLine) int {
+	var headings []heading
+	best := -1
+	for i, seen := len(above)-1, 0; i >= 0 && seen < headerLines; i-- {
+		line := above[i]
+		if !line.comment || best < 0 {
+			seen++
+		}
+		h := heading{index: i, cells: s.align(line)}
+		for j, text := range h.cells {
+			if cell.ParseLabel(text).Kind != cell.None && s.columns[j].usual != blank {
+				h.known++
+			}
+		}
+		if h.cells == nil || line.comment && h.known == 0 || unitsTitle.MatchString(h.cells[0]) && len(headings) > 0 {
+			continue
+		}
+		if best < 0 || h.known > headings[best].known && (!line.comment || headings[best].known == 0) {
+			best = len(headings)
+		}
+		headings = append(headings, h)
+	}
+	if best < 0 {
+		return -1
+	}
+	// headings run upward, so the line above the best comes after it.
+	names, units := headings[best], heading{}
+	switch {
+	case s.areUnits(names) && best+1 < len(headings) && s.namesAll(headings[best+1]):
+		names, units = headings[best+1], names
+	case best > 0 && s.areUnits(headings[best-1]):
+		units = headings[best-1]
+	}
+	s.headerLine = above[names.index].number
+	for i, text := range names.cells {
+		s.columns[i].header, s.columns[i].label = text, cell.ParseLabel(text)
+	}
+	for i, text := range units.cells {
+		s.columns[i].addUnit(text)
+	}
+	return max(names.index, units.index)
+}
+
+// areUnits reports whether a heading gives nothing but a unit for half the numeric columns.
+func (s *sheet) areUnits(h heading) bool {
+	units, numbers := 0, 0
+	for i, c := range s.columns {
+		if c.usual == numeric {
+			numbers++
+			if cell.OnlyUnit(h.cells[i]).Kind != cell.None || strings.IndexAny(h.cells[i], "([") == 0 {
+				units++
+			}
+		}
+	}
+	return units > 0 && 2*units >= min(numbers, 4)
+}
+
+// namesAll reports whether a heading names every column of values, bar an index.
+func (s *sheet) namesAll(h heading) bool {
+	for i, c := range s.columns {
+		if c.usual.isValue() && h.cells[i] == "" && (i > 0 || len(s.columns) == 1) {
+			return false
+		}
+	}
+	return true
+}
+
+// addUnit takes a cell from a row of units.
+func (c *column) addUnit(text string) {
+	unit, own := cell.OnlyUnit(text), c.label.Unit
+	switch {
+	case strings.Trim(text, "-()[] ") == "":
+	case unit.Kind == cell.None && own.Kind != cell.None:
+	case unit.Kind == cell.None:
+		label := cell.ParseLabel(text)
+		if c.label.OddUnit = text; label.Kind != cell.None && c.label.Kind == cell.None {
+			c.header, c.label = text, label
+		}
+	case own.Kind == unit.Kind && own != unit && !strings.EqualFold(c.header, own.String()):
+		c.label.Unit, c.label.OddUnit = cell.Unit{}, own.String()+" or "+unit.String()
+	default:
+		c.label.Kind, c.label.Unit, c.label.OddUnit = unit.Measures(), unit, ""
+		c.header = cmp.Or(c.header, text)
+	}
+}
+
+var (
+	// wordAndUnit and wordsAndUnit find the names in a header that only spaces divide.
+	wordAndUnit  = regexp.MustCompile(`[^\s(\[]+(\s*[(\[][^)\]]*[)\]]|\s+/\s+\S+)?`)
+	wordsAndUnit = regexp.MustCompile(`[^\s(\[][^(\[]*([(\[][^)\]]*[)\]])?`)
+	// channelNumber is the only number that a header may hold above a column of values.
+	channelNumber = regexp.MustCompile(`^[1-8]$`)
+)
+
+// align returns a line's text for each column, or nil if the line cannot be a header.
+func (s *sheet) align(line headLine) []string {
+	text := line.text
+	if line.comment && !bytes.HasPrefix(text, []byte{'#', byte(s.separator)}) || s.separator.isSpacing() {
+		text = bytes.TrimLeft(text, "#%/ ")
+	}
+	cells := s.separator.split(nil, text)
+	if !s.separator.isSpacing() && len(cells) >= s.needed {
+		return s.place(cells, nil)
+	}
+	ways := [][][]byte{cells}
+	for _, other := range []separator{'\t', ';', ','} {
+		ways = append(ways, other.split(nil, text))
+	}
+	if s.separator != ',' { // where "Harvested power" could pass for two names over 1,5
+		ways = slices.Insert(ways, 0, wideSpaces.split(nil, text), wordAndUnit.FindAll(text, -1), wordsAndUnit.FindAll(text, -1))
+	}
+	for _, cells := range ways {
+		cells = slices.DeleteFunc(cells, func(raw []byte) bool { return len(raw) == 0 })
+		for _, joined := range []bool{false, true} {
+			if places := s.filledColumns(joined); len(places) == len(cells) {
+				return s.place(cells, places)
+			}
+		}
+	}
+	return nil
+}
+
+// filledColumns lists the columns that are not blank. With joined, it leaves out
+// those that spacing may have cut off a cell: a date's time, and a number's unit.
+func (s *sheet) filledColumns(joined bool) []int {
+	var places []int
+	for i, c := range s.columns {
+		cutOff := i > 0 && s.separator.isSpacing() && (c.usual == clockOnly && s.columns[i-1].usual == dateOnly || s.holdsUnits(i))
+		if c.usual != blank && (!joined || !cutOff) {
+			places = append(places, i)
+		}
+	}
+	return places
+}
+
+// place puts cells over the given columns, or over all in turn.
+func (s *sheet) place(cells [][]byte, places []int) []string {
+	texts := make([]string, len(s.columns))
+	named := false
+	for i, raw := range cells[:min(len(cells), len(texts))] {
+		if places != nil {
+			i = places[i]
+		}
+		raw = unquote(raw)
+		if contentOf(raw) > missing && s.columns[i].usual.isValue() && !channelNumber.Match(raw) {
+			return nil
+		}
+		texts[i] = cell.Text(raw)
+		named = named || len(bytes.Trim(raw, "-=:+12345678")) > 0
+	}
+	if !named {
+		return nil
+	}
+	return texts
+}
+
+var (
+	unitsTitle  = regexp.MustCompile(`(?i)^(vertical |horizontal |[vhxy][ _]?)?units?:?$`)
+	periodTitle = regexp.MustCompile(`(?i)^(?:increment|tinc|sampl(?:e|ing) (?:interval|period)|hresolution)\s*(?:[=:]\s*(.*))?$`)
+)
+
+// readSettings takes what an oscilloscope writes above its rows: the channels'
+// units, and the time between samples.
+func (s *sheet) readSettings(above []headLine) {
+	for i, line := range above {
+		for j, raw := range line.cells {
+			if parts := periodTitle.FindSubmatch(raw); parts != nil {
+				places := [][]byte{parts[1], cellAt(line.cells, j+1)}
+				if i+1 < len(above) {
+					places = append(places, cellAt(above[i+1].cells, j))
+				}
+				s.readPeriod(places, line.number)
+			}
+		}
+		if len(line.cells) == 0 || !unitsTitle.Match(line.cells[0]) {
+			continue
+		}
+		for j, raw := range line.cells {
+			unit := cell.OnlyUnit(cell.Text(raw))
+			for k := range s.columns {
+				label := &s.columns[k].label
+				fits := unit.Kind == cell.Time && label.Kind == cell.Time || unit.Kind != cell.Time && k == j && label.Kind != cell.Time
+				if unit.Kind != cell.None && fits && label.Unit.Kind == cell.None {
+					label.Kind, label.Unit = unit.Measures(), unit
+				}
+			}
+		}
+	}
+}
+
+// readPeriod takes the first of the cells that is a time. A bare whole number
+// is none: a logger's "sample interval" of 500 is hardly in seconds.
+func (s *sheet) readPeriod(cells [][]byte, line int) {
+	for _, raw := range cells {
+		n, ok := cell.ParseNumber(raw)
+		d, _ := n.With(n.Mark())
+		if ok && n.Doubt() == 0 && d.Digits > 0 && (n.Unit.Kind == cell.Time || n.Unit.Kind == cell.None && d.Exp < 0) {
+			s.periodS, s.periodLine = cmp.Or(n.Unit, cell.Base(cell.Time)).Of(d), line
+			return
+		}
+	}
+}
+
+func cellAt(cells [][]byte, i int) []byte {
+	if i >= len(cells) {
+		return nil
+	}
+	return cells[i]
+}

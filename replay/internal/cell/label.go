@@ -1,0 +1,174 @@
+package cell
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// Label is what a header says about its column.
+type Label struct {
+	// Name is the header without its unit: lower case words, joined by underscores.
+	Name string
+	// Kind is what the unit measures, or else what the name suggests.
+	Kind Kind
+	Unit Unit
+	// OddUnit is text that stands where a unit would, but is none that is known
+	// beyond doubt. Unit is then zero.
+	OddUnit string
+}
+
+var (
+	bracketed = regexp.MustCompile(`[(\[]([^()\[\]]*)[)\]]`)
+	// qualified is a unit with a word that does not change it.
+	qualified = regexp.MustCompile(`(?i)^(?:in |en )?(.*?)(?:[ _,]+(?:rms|dc|avg|mean))?$`)
+	// gluedUnit ends a word like "powermW" or "BusV"; camelHump is inside one like "busVoltage".
+	gluedUnit = regexp.MustCompile(`(\pL{3,}?)(dBm|[munp][WVA])\b`)
+	camelHump = regexp.MustCompile(`(\p{Ll}{2})(\p{Lu})`)
+	// unscaled are words that show a column not to be in the unit that it seems to have.
+	unscaled = regexp.MustCompile(`^(per|c?m2|hz|x\d+|\d+x|10+|1e\d*|\d+[munp]?[wvas]|.?[wa]h|db[^m]?|raw|adc|counts?|lsb|ticks?|cycles|.w)$`)
+)
+
+// ParseLabel reads a header such as "Power (mW)", "pwr_nw", "U/V" or "busVoltage".
+func ParseLabel(header string) Label {
+	text := plain(header)
+	capitals := text == strings.ToUpper(text)
+	var l Label
+	outside := bracketed.ReplaceAllStringFunc(text, func(match string) string {
+		inner := strings.TrimSpace(match[1 : len(match)-1])
+		switch unit := headerUnit(qualified.FindStringSubmatch(inner)[1], capitals); {
+		case unit.Kind != None:
+			l.Unit = unit
+		case len(inner) > 4 && kindOf(splitWords(inner)) != None && !strings.ContainsAny(inner, "/*0123456789"):
+			return " " + inner + " " // as in mean(power_w)
+		case inner != "":
+			l.OddUnit = inner
+		}
+		return " "
+	})
+	words := splitWords(outside)
+	l.Kind = kindOf(words)
+	if l.Unit.Kind == None {
+		words = l.takeUnit(words, capitals)
+	} else {
+		l.OddUnit = ""
+	}
+	if l.Unit.Kind != None && strings.ContainsAny(outside, "?\ufffd") {
+		l.Unit, l.OddUnit = Unit{}, header // a µ was lost
+	}
+	if l.Unit.Kind != None {
+		l.Kind = l.Unit.Measures()
+	}
+	l.Name = strings.ToLower(strings.Join(words, "_"))
+	return l
+}
+
+// headerUnit is ParseUnit for a header that may have been put in capitals, where
+// MV and MA can only be milli, but MW could be either.
+func headerUnit(text string, capitals bool) Unit {
+	switch {
+	case capitals && text == "MW":
+		return Unit{}
+	case capitals && (text == "MV" || text == "MA"):
+		return ParseUnit(strings.ToLower(text))
+	}
+	return ParseUnit(text)
+}
+
+func splitWords(text string) []string {
+	text = camelHump.ReplaceAllString(gluedUnit.ReplaceAllString(strings.ReplaceAll(text, "_", " "), "$1 $2"), "$1 $2")
+	return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '%' })
+}
+
+// takeUnit finds the unit among a name's words, and returns the others.
+func (l *Label) takeUnit(words []string, capitals bool) []string {
+	for i, word := range slices.Backward(words) {
+		unit, lower := headerUnit(word, capitals), strings.ToLower(word)
+		switch {
+		case unit.Kind != None && l.accepts(unit, words, i):
+			if l.OddUnit != "" && len(words) == 1 {
+				return words // as in "V (counts)"
+			}
+			l.Unit, l.OddUnit = unit, ""
+			if len(words) == 1 {
+				return words
+			}
+			if i > 1 && strings.EqualFold(words[i-1], "in") && i == len(words)-1 && len(words[0]) > 1 {
+				return words[:i-1]
+			}
+			return slices.Delete(words, i, i+1)
+		case unit.Kind == None && i > 0 && (unscaled.MatchString(lower) || lower == "mv" || lower == "ma"):
+			l.OddUnit = word
+			return words
+		}
+	}
+	return words
+}
+
+// accepts reports whether word i is meant as a unit. Most units are also words,
+// or letters that tell channels apart.
+func (l *Label) accepts(unit Unit, words []string, i int) bool {
+	word := strings.ToLower(words[i])
+	switch {
+	case len(word) == 1 && i < len(words)-1 && (i == 0 || l.Kind == None):
+		return false
+	case l.Kind != None && len(word) > 1 && unit.Kind != Time && i == len(words)-1:
+		return true // "current_power_mw"
+	case l.Kind != None:
+		return unit.Measures() == l.Kind
+	case unit.Times != 1:
+		return false
+	case word == "a":
+		return i == 0 || !slices.Contains([]string{"channel", "ch", "kanal", "phase", "port", "probe", "input"}, strings.ToLower(words[i-1]))
+	}
+	return i == len(words)-1 || unit.Kind != Time
+}
+
+// kindWords are tried in this order: "current time" is a time, and "power
+// supply voltage" a voltage.
+var kindWords = []struct {
+	kind  Kind
+	words []string
+}{
+	{None, strings.Fields("factor mode flag good status enabled range limit gain zone")},
+	{Time, strings.Fields("time timestamp datetime date epoch unix unixtime elapsed uptime runtime millis micros " +
+		"zeit zeitstempel uhrzeit datum temps heure tiempo hora fecha tempo tijd tid czas время 时间 時間 時刻")},
+	{Voltage, strings.Fields("voltage volt volts vbus vout vin vcap vload busvoltage loadvoltage " +
+		"spannung tension tensión voltaje tensione tensão spanning напряжение 电压 電圧")},
+	{Power, strings.Fields("power pwr pout pdc rssi leistung puissance potencia potenza potência vermogen effekt moc мощность 功率 電力")},
+	{Current, strings.Fields("current curr iout iload strom stromstärke courant corriente corrente stroom ток 电流 電流")},
+}
+
+// kindLetters are the symbols that name a quantity when they come first.
+var kindLetters = map[string]Kind{"t": Time, "ts": Time, "p": Power, "v": Voltage, "u": Voltage, "i": Current}
+
+func kindOf(words []string) Kind {
+	for _, group := range kindWords {
+		for _, word := range words {
+			if slices.Contains(group.words, strings.TrimRight(strings.ToLower(word), "0123456789")) {
+				return group.kind
+			}
+		}
+	}
+	if len(words) == 0 {
+		return None
+	}
+	return kindLetters[strings.TrimRight(strings.ToLower(words[0]), "0123456789")]
+}
+
+// Has reports whether the name holds one of the words.
+func (l Label) Has(words ...string) bool {
+	for word := range strings.SplitSeq(l.Name, "_") {
+		if slices.Contains(words, word) {
+			return true
+		}
+	}
+	return false
+}
+
+// OnlyUnit reads a cell of a row of units, such as "mW", "(mW)" or "CH1:V".
+func OnlyUnit(text string) Unit {
+	text = plain(text)
+	return ParseUnit(strings.Trim(text[strings.LastIndexByte(text, ':')+1:], "()[] "))
+}

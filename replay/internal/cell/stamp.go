@@ -1,0 +1,284 @@
+package cell
+
+import (
+	"bytes"
+	"strings"
+	"time"
+)
+
+// Stamp is a date, a time of day, or both, before the date's order is known.
+type Stamp struct {
+	HasDate, HasClock bool
+	// Orders are those in which the date is a real one.
+	Orders Order
+	// ClockNs counts from midnight UTC, or from local midnight if there is no zone.
+	ClockNs int64
+	// TwoParts marks a clock like 10:30. It is read as hours and minutes, but
+	// without a date it could be minutes and seconds.
+	TwoParts bool
+
+	date [3]int
+}
+
+// Order is a set of orders of day, month and year.
+type Order uint8
+
+// The orders.
+const (
+	YMD Order = 1 << iota
+	DMY
+	MDY
+	AnyOrder = YMD | DMY | MDY
+)
+
+// DayNs is the length of a day.
+const DayNs = 24 * int64(time.Hour)
+
+// Days returns the date in days since 1970. It is not ok unless the allowed
+// orders give exactly one date.
+func (s Stamp) Days(allowed Order) (days int64, ok bool) {
+	for order := YMD; order <= MDY; order <<= 1 {
+		if allowed&s.Orders&order == 0 {
+			continue
+		}
+		next, _ := s.daysIn(order)
+		if ok && next != days {
+			return 0, false
+		}
+		days, ok = next, true
+	}
+	return days, ok
+}
+
+func (s Stamp) daysIn(order Order) (int64, bool) {
+	year, month, day := s.date[0], s.date[1], s.date[2]
+	switch order {
+	case DMY:
+		day, year = year, day
+	case MDY:
+		month, day, year = year, month, day
+	}
+	if year < 100 {
+		year = 1970 + (year+30)%100
+	}
+	// Nanoseconds since 1970 overflow in 2262.
+	if year < 1900 || year > 2150 || month < 1 || month > 12 {
+		return 0, false
+	}
+	date := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	return date.Unix() / 86400, day >= 1 && (day <= 28 || date.Day() == day && day <= 31)
+}
+
+// ParseStamp reads the usual spellings of dates and times. The standard
+// library wants each layout named, and there are hundreds.
+func ParseStamp(raw []byte) (Stamp, bool) {
+	if len(raw) < 3 || len(raw) > 64 {
+		return Stamp{}, false
+	}
+	if bytes.ContainsFunc(raw, func(r rune) bool { return r > '~' }) {
+		raw = []byte(plain(Text(raw)))
+	}
+	p := stampParser{text: raw, monthAt: -1}
+	for len(p.text) > 0 {
+		if !p.next() {
+			return Stamp{}, false
+		}
+	}
+	return p.finish()
+}
+
+type stampParser struct {
+	Stamp
+	text []byte
+	// parts counts the date's parts so far, and monthAt is the one given by name.
+	parts, monthAt int
+	dots, joints   int
+	zoneNs         int64
+}
+
+// next takes one number, word or mark.
+func (p *stampParser) next() bool {
+	c := p.text[0]
+	switch {
+	case isDigit(c):
+		return p.number()
+	case c|0x20 >= 'a' && c|0x20 <= 'z':
+		return p.word()
+	case p.HasClock && (c == '+' || c == '-'):
+		return p.offset()
+	case c == '.':
+		p.dots++
+		p.joints++
+	case c == '-' || c == '/':
+		p.joints++
+	case c == ',' && p.monthAt < 0 && p.parts%3 != 0, c != ',' && c != ' ' && c != '_' && c != '[' && c != ']':
+		return false
+	}
+	p.text = p.text[1:]
+	return true
+}
+
+// digits takes up to limit digits, and returns their value and count.
+func (p *stampParser) digits(limit int) (value, count int) {
+	for ; count < limit && count < len(p.text) && isDigit(p.text[count]); count++ {
+		value = value*10 + int(p.text[count]-'0')
+	}
+	p.text = p.text[count:]
+	return value, count
+}
+
+// skip takes a mark that a digit follows.
+func (p *stampParser) skip(mark byte) bool {
+	ok := len(p.text) > 1 && p.text[0] == mark && isDigit(p.text[1])
+	if ok {
+		p.text = p.text[1:]
+	}
+	return ok
+}
+
+func (p *stampParser) number() bool {
+	value, count := p.digits(8)
+	switch {
+	case count <= 4 && p.skip(':'):
+		return !p.HasClock && p.clock(value)
+	case count == 8 && p.parts == 0: // 20250304
+		p.date, p.parts, p.joints = [3]int{value / 10000, value / 100 % 100, value % 100}, 3, 2
+		return value >= 1e7
+	case count == 6 && p.parts == 3 && !p.HasClock: // 100000
+		return p.setClock(value/10000, value/100%100, value%100, p.fraction())
+	case count <= 2 && p.parts == 3 && !p.HasClock && (p.skip('-') || p.skip('.')): // 10-00-00, as in file names
+		minute, _ := p.digits(2)
+		ok := p.skip('-') || p.skip('.')
+		second, _ := p.digits(2)
+		return ok && p.setClock(value, minute, second, p.fraction())
+	case count > 4 || p.parts == 3:
+		return false
+	}
+	p.date[p.parts] = value
+	p.parts++
+	return true
+}
+
+func (p *stampParser) clock(first int) bool {
+	second, _ := p.digits(2)
+	if p.skip(':') {
+		third, _ := p.digits(2)
+		if p.skip(':') { // 10:00:00:500
+			millis, count := p.digits(3)
+			return count == 3 && p.setClock(first, second, third, int64(millis)*1e6)
+		}
+		return p.setClock(first, second, third, p.fraction())
+	}
+	before := len(p.text)
+	if ns := p.fraction(); len(p.text) < before { // 59:59.9, as Excel shows a time
+		return p.parts == 0 && p.setClock(first/60, first%60, second, ns)
+	}
+	p.TwoParts = true
+	return p.setClock(first, second, 0, 0)
+}
+
+func (p *stampParser) fraction() int64 {
+	if !p.skip('.') && !p.skip(',') {
+		return 0
+	}
+	value, count := p.digits(9)
+	p.digits(len(p.text))
+	return int64(value) * int64(tens[9-count])
+}
+
+func (p *stampParser) setClock(hour, minute, second int, ns int64) bool {
+	p.HasClock = true
+	p.ClockNs += ((int64(hour)*60+int64(minute))*60+int64(second))*1e9 + ns
+	return minute < 60 && second <= 60 && (hour <= 24 || p.parts == 0)
+}
+
+// offset reads +01:00, +0100 or +01.
+func (p *stampParser) offset() bool {
+	sign := p.text[0]
+	if !p.skip(sign) {
+		return false
+	}
+	hours, _ := p.digits(2)
+	p.skip(':')
+	minutes, _ := p.digits(2)
+	if p.zoneNs = int64(hours*60+minutes) * int64(time.Minute); sign == '-' {
+		p.zoneNs = -p.zoneNs
+	}
+	return hours <= 14 && minutes < 60
+}
+
+var (
+	months = map[string]int{"jan": 1, "feb": 2, "mar": 3, "apr": 4, "may": 5, "jun": 6, "jul": 7, "aug": 8, "sep": 9, "oct": 10, "nov": 11, "dec": 12,
+		"mrz": 3, "mai": 5, "okt": 10, "dez": 12}
+	weekdays = map[string]bool{"mon": true, "tue": true, "wed": true, "thu": true, "fri": true, "sat": true, "sun": true}
+	// zones are in hours. Only differences between times count, so it does no harm
+	// that CST is also China's.
+	zones = map[string]int64{"utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "ist": 1, "jst": 9, "kst": 9,
+		"aest": 10, "aedt": 11, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+)
+
+func (p *stampParser) word() bool {
+	n := 1
+	for n < len(p.text) && p.text[n]|0x20 >= 'a' && p.text[n]|0x20 <= 'z' {
+		n++
+	}
+	raw := p.text[:n]
+	p.text = p.text[n:]
+	if n == 1 {
+		return raw[0]|0x20 == 't' && p.parts == 3 || raw[0]|0x20 == 'z' && p.HasClock
+	}
+	word := strings.ToLower(string(raw))
+	short := word[:min(n, 3)]
+	hours, isZone := zones[word]
+	switch {
+	case word == "am" || word == "pm":
+		const half = DayNs / 2
+		ok := p.HasClock && p.ClockNs < half+int64(time.Hour)
+		if p.ClockNs %= half; word == "pm" {
+			p.ClockNs += half
+		}
+		p.TwoParts = false
+		return ok
+	case isZone:
+		if p.zoneNs == 0 {
+			p.zoneNs = hours * int64(time.Hour)
+		}
+		return p.HasClock
+	case short == "day" && p.parts == 1 && !p.HasClock: // 0 days 00:00:01
+		p.ClockNs, p.parts = int64(p.date[0])*DayNs, 0
+		return true
+	case months[short] > 0 && p.parts < 2 && p.monthAt < 0:
+		p.date[p.parts], p.monthAt = months[short], p.parts
+		p.parts++
+		return true
+	}
+	return weekdays[short]
+}
+
+func (p *stampParser) finish() (Stamp, bool) {
+	p.ClockNs -= p.zoneNs
+	if p.parts == 0 {
+		return p.Stamp, p.HasClock && p.joints == 0
+	}
+	possible := AnyOrder
+	switch {
+	case p.parts < 3 || p.monthAt < 0 && p.joints < 2:
+		return Stamp{}, false
+	case p.date[0] > 31:
+		possible = YMD
+	case p.monthAt == 0:
+		possible = MDY
+	case p.monthAt == 1 || p.dots >= 2:
+		possible = DMY
+	}
+	for order := YMD; order <= MDY; order <<= 1 {
+		if possible&order == 0 {
+			continue
+		}
+		if _, ok := p.daysIn(order); ok {
+			p.Orders |= order
+		}
+	}
+	p.HasDate, p.TwoParts = true, false
+	return p.Stamp, p.Orders != 0
+}

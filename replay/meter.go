@@ -1,0 +1,121 @@
+package replay
+
+import (
+	"math"
+
+	"testbedd/replay/internal/cell"
+)
+
+// The formulas for the power.
+const (
+	direct       = "P"
+	voltsAmps    = "V*I"
+	voltsOnLoad  = "V^2/R"
+	ampsOnLoad   = "I^2*R"
+	ampsOnSupply = "I*supply"
+)
+
+// meter works out a row's power from one field, or from two for V*I.
+type meter struct {
+	formula       string
+	first, second *field
+	// factor is the load or the supply.
+	factor float64
+}
+
+func (m *meter) read() (float64, error) {
+	x, err := m.first.read()
+	if err != nil {
+		return 0, err
+	}
+	switch m.formula {
+	case voltsAmps:
+		amps, err := m.second.read()
+		return x * amps, err
+	case voltsOnLoad:
+		return x * x / m.factor, nil
+	case ampsOnLoad:
+		return x * x * m.factor, nil
+	case ampsOnSupply:
+		return x * m.factor, nil
+	}
+	if m.first.unit.Kind == cell.Level {
+		return math.Pow(10, (x-30)/10), nil
+	}
+	return x, nil
+}
+
+// findMeter chooses the formula and its columns. Flags decide before the header does.
+func (p *parser) findMeter() error {
+	o := p.opts
+	powers, volts, amps := p.candidates(powerRole), p.candidates(voltageRole), p.candidates(currentRole)
+	hasVolts, hasAmps := o.Voltage != "" || len(volts) > 0, o.Current != "" || len(amps) > 0
+	if !hasVolts && !hasAmps {
+		// --load or --supply says what an oscilloscope's "CH1" or "Value" is.
+		volts = p.filter(func(c column) bool {
+			_, taken := p.taken[c.index]
+			return c.usual == numeric && !taken && c.header != "" && c.label.Kind == cell.None &&
+				!c.label.Has("index", "x", "n", "no", "sample", "id", "unnamed", "shunt")
+		})
+		amps = volts
+	}
+	switch {
+	case o.Power != "":
+		return p.useMeter(direct, powerRole, o.Power, nil)
+	case o.SupplyV > 0:
+		return p.useMeter(ampsOnSupply, currentRole, o.Current, amps)
+	case o.LoadOhm > 0 && (o.Current != "" || !hasVolts && hasAmps):
+		return p.useMeter(ampsOnLoad, currentRole, o.Current, amps)
+	case o.LoadOhm > 0:
+		return p.useMeter(voltsOnLoad, voltageRole, o.Voltage, volts)
+	case o.Voltage != "" || o.Current != "":
+	case len(powers) == 1 && powers[0].label.Unit.Kind == cell.Level && hasVolts && hasAmps:
+		return refuse(p.headerLine, "the power could be column %v, or voltage times current; choose with --power, or with --voltage and --current", powers[0])
+	case len(powers) > 0 || !hasVolts && !hasAmps:
+		return p.useMeter(direct, powerRole, "", powers)
+	}
+	if !hasAmps {
+		return refuse(p.headerLine, "a voltage alone gives no power; give the load, as in --load 1kohm, or name a column with --current or --power")
+	}
+	if !hasVolts {
+		return refuse(p.headerLine, "a current alone gives no power; give the voltage, as in --supply 3.3V, or name a column with --voltage or --power")
+	}
+	err := p.useMeter(voltsAmps, voltageRole, o.Voltage, volts)
+	if err == nil {
+		p.meter.second, err = p.useField(currentRole, o.Current, amps)
+	}
+	return err
+}
+
+func (p *parser) useMeter(formula string, r role, spec string, candidates []column) (err error) {
+	p.meter.formula = formula
+	p.meter.first, err = p.useField(r, spec, candidates)
+	return err
+}
+
+func (p *parser) useField(r role, spec string, candidates []column) (*field, error) {
+	c, unit, err := p.pick(r, spec, candidates)
+	if err != nil {
+		return nil, err
+	}
+	f := p.newField(c, r.flag())
+	return f, p.adopt(f, r, unit)
+}
+
+// adopt settles a field's unit and reports it.
+func (p *parser) adopt(f *field, r role, given cell.Unit) error {
+	origin, err := p.settleUnit(f, r, given)
+	switch r {
+	case powerRole:
+		p.report.Power = origin
+	case voltageRole:
+		p.report.Voltage = origin
+	default:
+		p.report.Current = origin
+	}
+	if f.unit.Kind == cell.Level && p.opts.Harvester == nil {
+		p.report.warn("rf", p.headerLine, "column %v is in dBm, which is usually received RF and not harvested DC; "+
+			"apply a harvester's efficiency with --harvester p2110b or --harvester FILE", f.column)
+	}
+	return err
+}

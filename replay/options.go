@@ -1,0 +1,54 @@
+package replay
+
+import (
+	"math"
+
+	"testbedd/replay/internal/cell"
+)
+
+// Options say what a file does not. The zero value reads a file by its header.
+type Options struct {
+	// Time, Power, Voltage and Current each name a column, as COL[:UNIT]. COL is
+	// a name, or a number from 1.
+	Time, Power, Voltage, Current string
+	// LoadOhm turns a voltage or a current into power, and SupplyV a current.
+	LoadOhm, SupplyV float64
+	// PeriodS is the step between rows. It overrides the time column.
+	PeriodS float64
+	// MaxGapS is the longest step that is no gap. Zero means 100 median steps.
+	MaxGapS float64
+	// Decimal is "point" or "comma", and DateOrder is "dmy", "mdy" or "ymd".
+	// They are needed only where a file leaves them in doubt.
+	Decimal, DateOrder string
+	// Where keeps only the rows that match every COL=VALUE. The value * matches all.
+	Where []string
+	// Harvester turns each reading from received RF into DC, both in watts.
+	Harvester func(rfW float64) float64
+}
+
+var (
+	decimalMarks = map[string]byte{"": 0, "point": '.', "comma": ','}
+	dateOrders   = map[string]cell.Order{"": cell.AnyOrder, "dmy": cell.DMY, "mdy": cell.MDY, "ymd": cell.YMD}
+)
+
+func (o Options) check() error {
+	for _, q := range []struct {
+		flag  string
+		value float64
+	}{{"--load", o.LoadOhm}, {"--supply", o.SupplyV}, {"--period", o.PeriodS}, {"--max-gap", o.MaxGapS}} {
+		if !(q.value >= 0) || math.IsInf(q.value, 0) {
+			return refuse(0, "%s is %v, but must be above zero", q.flag, q.value)
+		}
+	}
+	if _, ok := decimalMarks[o.Decimal]; !ok {
+		return refuse(0, "--decimal is %s; write point or comma", quote(o.Decimal))
+	}
+	if _, ok := dateOrders[o.DateOrder]; !ok {
+		return refuse(0, "--date-order is %s; write dmy, mdy or ymd", quote(o.DateOrder))
+	}
+	power, volts, amps, load, supply := o.Power != "", o.Voltage != "", o.Current != "", o.LoadOhm > 0, o.SupplyV > 0
+	if power && (volts || amps || load || supply) || supply && (volts || load) || volts && amps && load {
+		return refuse(0, "the flags give the power in more than one way; use --power, or --voltage with --current or --load, or --current with --supply or --load")
+	}
+	return nil
+}

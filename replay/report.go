@@ -1,0 +1,81 @@
+package replay
+
+import "fmt"
+
+// Report says how a file was read, and what looks wrong with it.
+type Report struct {
+	Format
+	// Time is nil where rows are a fixed period apart.
+	Time    *Origin `json:"time,omitempty"`
+	Power   *Origin `json:"power,omitempty"`
+	Voltage *Origin `json:"voltage,omitempty"`
+	Current *Origin `json:"current,omitempty"`
+	// Formula gives the power: P, V*I, V^2/R, I^2*R or I*supply.
+	Formula string  `json:"formula"`
+	LoadOhm float64 `json:"load_ohm,omitempty"`
+	SupplyV float64 `json:"supply_v,omitempty"`
+	// Start is the first row's time, as the file has it.
+	Start string `json:"start,omitempty"`
+	// StepS is the median step between timestamps, or the period.
+	StepS float64 `json:"step_s"`
+	// MaxGapS is the longest step that is no gap, or zero if none can be one.
+	MaxGapS float64 `json:"max_gap_s"`
+	// Rows counts the file's samples, and Gaps its stretches without a reading.
+	Rows int64 `json:"rows"`
+	Gaps int64 `json:"gaps"`
+
+	Warnings []Warning `json:"warnings"`
+}
+
+// Format is how a file was saved.
+type Format struct {
+	Gzip bool `json:"gzip"`
+	// Encoding is UTF-8, UTF-16, UTF-32 or Windows-1252.
+	Encoding string `json:"encoding"`
+	// Separator is comma, semicolon, tab, bar or spaces.
+	Separator string `json:"separator"`
+	// Decimal is point or comma.
+	Decimal string `json:"decimal"`
+	// HeaderLine is zero without a header. FirstLine is that of the first row.
+	HeaderLine int `json:"header_line"`
+	FirstLine  int `json:"first_line"`
+}
+
+// Origin is the column that a quantity was read from.
+type Origin struct {
+	// Column counts from 1.
+	Column int    `json:"column"`
+	Name   string `json:"name"`
+	// Unit is a symbol such as mW, or "date" or "clock" for times written so.
+	Unit string `json:"unit"`
+	// UnitFrom is file, flag, size (for an epoch time) or assumed.
+	UnitFrom string `json:"unit_from"`
+}
+
+// Warning is something that may be wrong with a file that could be read.
+type Warning struct {
+	// Kind is unit, column, rf, gap, negative, skipped, cut, clock, clipping,
+	// quantisation or empty.
+	Kind string `json:"kind"`
+	// Line is the first that it concerns, or zero for the whole file.
+	Line    int    `json:"line,omitempty"`
+	Message string `json:"message"`
+}
+
+func (w Warning) String() string { return (&InputError{w.Line, w.Message}).Error() }
+
+func (r *Report) warn(kind string, line int, format string, args ...any) {
+	r.Warnings = append(r.Warnings, Warning{Kind: kind, Line: line, Message: fmt.Sprintf(format, args...)})
+}
+
+// tally counts the rows of some kind, and remembers the first one's line.
+type tally struct {
+	rows int64
+	line int
+}
+
+func (t *tally) add(line int) {
+	if t.rows++; t.rows == 1 {
+		t.line = line
+	}
+}

@@ -1,0 +1,185 @@
+package replay
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"testbedd/replay/internal/cell"
+)
+
+// mostNames bounds how many names of fields or series are remembered.
+const mostNames = 256
+
+// longForm reads a file that has a row for each field and time, as InfluxDB's
+// exports do. The fields may come one after the other, so only one can be used.
+type longForm struct {
+	names column
+	value *field
+	role  role
+	// want and unit are what the flag says, if there is one.
+	want string
+	unit cell.Unit
+	// chosen is the field in use, once it has come up.
+	chosen []byte
+	passed map[string]bool
+}
+
+// findLongForm sets up p.long if the file has a column of names and one of values.
+func (p *parser) findLongForm() error {
+	called := func(names ...string) []column {
+		return p.filter(func(c column) bool { return slices.Contains(names, c.label.Name) && c.label.Unit.Kind == cell.None })
+	}
+	names, values := called("field", "variable", "metric", "quantity", "entity_id"), called("value", "state")
+	if len(names) != 1 || len(values) != 1 {
+		return nil
+	}
+	o := p.opts
+	l := &longForm{names: names[0], role: powerRole, passed: map[string]bool{}}
+	formula, spec := direct, o.Power
+	switch {
+	case o.SupplyV > 0:
+		formula, l.role, spec = ampsOnSupply, currentRole, o.Current
+	case o.LoadOhm > 0 && o.Current != "":
+		formula, l.role, spec = ampsOnLoad, currentRole, o.Current
+	case o.LoadOhm > 0:
+		formula, l.role, spec = voltsOnLoad, voltageRole, o.Voltage
+	case o.Voltage != "" || o.Current != "":
+		return refuse(p.headerLine, "each field has its own rows, so only one can be read; use --power, --load or --supply, or export with pivot() to get a column for each field")
+	}
+	var err error
+	if l.want, l.unit, err = p.splitSpec(l.role, spec); err != nil {
+		return err
+	}
+	if found := p.matching(l.want); len(found) == 1 && found[0].index == values[0].index {
+		p.series = append(p.series, &series{column: l.names})
+		return nil // the flag names the column of values itself
+	}
+	l.value = p.newField(values[0], l.role.flag())
+	p.long, p.meter.formula, p.meter.first = l, formula, l.value
+	return nil
+}
+
+// wantsField reports whether the latest row belongs to the field in use.
+func (p *parser) wantsField() (bool, error) {
+	l := p.long
+	raw := cellAt(p.cells, l.names.index)
+	if l.chosen != nil && bytes.Equal(raw, l.chosen) {
+		return true, nil
+	}
+	if l.passed[string(raw)] {
+		return false, nil
+	}
+	name := cell.Text(raw)
+	label := cell.ParseLabel(name)
+	if l.want == "" && (label.Kind != l.role.kind || label.Has("shunt")) || l.want != "" && !strings.EqualFold(name, l.want) && !sameLabel(label, cell.ParseLabel(l.want)) {
+		if len(l.passed) < mostNames {
+			l.passed[string(raw)] = true
+		}
+		return false, nil
+	}
+	if l.chosen != nil {
+		return false, refuse(p.lines.number, "the fields %s and %s could each be the %s; choose one, as in %s %s",
+			quote(l.chosen), quote(raw), l.role.name, l.role.flag(), quote(raw))
+	}
+	l.chosen = append([]byte{}, raw...)
+	l.value.header, l.value.label, l.value.unit = name, label, label.Unit
+	if l.value.ownUnits = l.value.unitsBeside; l.value.unitsBeside {
+		l.value.unit = cell.OnlyUnit(cell.Text(cellAt(p.cells, l.value.index+1)))
+	}
+	return true, p.adopt(l.value, l.role, l.unit)
+}
+
+// absent explains that no row had the field.
+func (l *longForm) absent() error {
+	var names []string
+	for name := range l.passed {
+		names = append(names, quote(name))
+	}
+	slices.Sort(names)
+	if l.want != "" {
+		return refuse(0, "%s: there is no field %s; the fields are %s", l.role.flag(), quote(l.want), list(names))
+	}
+	return refuse(0, "none of the fields %s is known as the %s; name it with %s FIELD:UNIT, or export with pivot() to multiply a voltage and a current",
+		list(names), l.role.name, l.role.flag())
+}
+
+// series is a column that says which device or run a row is from.
+type series struct {
+	column
+	// want is the value that --where asks for, or nil.
+	want []byte
+	// latest is the last row's value, and earlier holds those before it.
+	latest  []byte
+	earlier map[string]bool
+	matched bool
+}
+
+// seriesNames are the headers of such columns, without any "_id" or "_name".
+var seriesNames = strings.Fields("sensor device node host channel ch address addr entity bench run tags table name measurement")
+
+func (p *parser) findSeries() error {
+	free := map[int]bool{}
+	for _, where := range p.opts.Where {
+		name, value, ok := strings.Cut(where, "=")
+		if !ok {
+			return refuse(0, "--where is %s; write COL=VALUE, such as sensor=A", quote(where))
+		}
+		c, err := p.named("--where", name)
+		if err != nil {
+			return err
+		}
+		if free[c.index] = true; value != "*" {
+			p.filters = append(p.filters, &series{column: c, want: []byte(strings.TrimSpace(value))})
+		}
+	}
+	for _, c := range p.columns {
+		_, taken := p.taken[c.index]
+		name := strings.TrimSuffix(strings.TrimSuffix(c.label.Name, "_id"), "_name")
+		// Without a unit, an "id" that counts up never returns to an earlier value.
+		isSeries := slices.Contains(seriesNames, name) && (c.usual != numeric || p.isWhole(c)) || name == "id"
+		if isSeries && c.label.Unit.Kind == cell.None && !taken && (p.long == nil || c.index != p.long.names.index) {
+			p.series = append(p.series, &series{column: c})
+		}
+	}
+	p.series = slices.DeleteFunc(p.series, func(s *series) bool { return free[s.index] })
+	return nil
+}
+
+// isWhole reports whether a column's first rows hold a few whole numbers, as
+// the numbers of channels would be, and not readings.
+func (s *sheet) isWhole(c column) bool {
+	seen := map[string]bool{}
+	for _, h := range s.sample {
+		raw := cellAt(h.cells, c.index)
+		if seen[string(raw)] = true; bytes.ContainsAny(raw, ".,") {
+			return false
+		}
+	}
+	return len(seen) <= 16
+}
+
+// follow refuses rows of several series that take turns: read as one trace,
+// they would give their average.
+func (s *series) follow(cells [][]byte, line int) error {
+	raw := cellAt(cells, s.index)
+	if bytes.Equal(raw, s.latest) || len(raw) == 0 {
+		return nil
+	}
+	if s.earlier[string(raw)] {
+		return refuse(line, "rows of %s and %s take turns in column %v; choose one, as in --where %s, or take all as one trace with --where '%d=*'",
+			quote(raw), quote(s.latest), s.column, s.choice(raw), s.index+1)
+	}
+	if s.earlier == nil {
+		s.earlier = map[string]bool{}
+	} else if len(s.earlier) < mostNames {
+		s.earlier[string(s.latest)] = true
+	}
+	s.latest = append(s.latest[:0], raw...)
+	return nil
+}
+
+// choice is the argument of --where that picks a value.
+func (s *series) choice(value []byte) string {
+	return quote(slices.Concat([]byte(s.header), []byte("="), value))
+}

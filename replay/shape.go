@@ -1,0 +1,191 @@
+package replay
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"slices"
+
+	"testbedd/replay/internal/cell"
+)
+
+// content is what a cell holds.
+type content byte
+
+const (
+	blank content = iota
+	prose
+	missing
+	numeric
+	dateOnly
+	clockOnly
+	dateAndClock
+)
+
+func (c content) isValue() bool { return c >= missing }
+func (c content) isStamp() bool { return c >= dateOnly }
+
+func contentOf(raw []byte) content {
+	if len(raw) == 0 {
+		return blank
+	}
+	if _, n := cell.Scan(raw, '.'); n == len(raw) {
+		return numeric
+	}
+	if s, ok := cell.ParseStamp(raw); ok {
+		switch {
+		case !s.HasClock:
+			return dateOnly
+		case !s.HasDate:
+			return clockOnly
+		}
+		return dateAndClock
+	}
+	if _, ok := cell.ParseNumber(raw); ok {
+		return numeric
+	}
+	if cell.IsMissing(raw) {
+		return missing
+	}
+	return prose
+}
+
+// headLine is one of a file's first lines that is not blank.
+type headLine struct {
+	number  int
+	text    []byte
+	comment bool
+	// cells and contents are set for all but comments.
+	cells    [][]byte
+	contents []content
+}
+
+func (h headLine) at(column int) content {
+	if column >= len(h.contents) {
+		return blank
+	}
+	return h.contents[column]
+}
+
+// readHead copies the first lines, and leaves them to be read again.
+func readHead(l lines) ([]headLine, error) {
+	var head []headLine
+	for len(head) < headLines && !l.low() {
+		text, err := l.next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		if len(bytes.Trim(text, " \t,;|")) > 0 {
+			head = append(head, headLine{number: l.number, text: bytes.Clone(text), comment: isComment(text)})
+		}
+	}
+	return head, nil
+}
+
+// splitHead splits every line at s.
+func splitHead(head []headLine, s separator) []headLine {
+	head = slices.Clone(head)
+	for i, h := range head {
+		if h.comment {
+			continue
+		}
+		h.cells = s.split(nil, h.text)
+		h.contents = make([]content, len(h.cells))
+		for j, raw := range h.cells {
+			h.contents[j] = contentOf(raw)
+		}
+		head[i] = h
+	}
+	return head
+}
+
+// findSeparator picks the separator that leaves the most text in cells that are
+// values. It looks at the head's end, which is past any titles.
+func findSeparator(head []headLine, decimalComma bool) separator {
+	head = head[max(len(head)-2*footLines, 0):]
+	best, most := wideSpaces, 0
+	for _, s := range separators {
+		score, splits := 0, false
+		for _, h := range splitHead(head, s) {
+			for i, c := range h.contents {
+				if c.isValue() {
+					score += len(h.cells[i]) + 1
+					splits = splits || len(h.cells) > 1
+				}
+			}
+		}
+		if s == ',' && decimalComma && !slices.ContainsFunc(head, func(h headLine) bool { return bytes.ContainsRune(h.text, '"') }) {
+			continue
+		}
+		if score > most && (splits || s == wideSpaces) {
+			best, most = s, score
+		}
+	}
+	if best == '\t' && tabsAlign(splitHead(head, best)) {
+		return wideSpaces
+	}
+	return best
+}
+
+// tabsAlign reports whether rows differ in their count of tabs, but not of filled cells.
+func tabsAlign(head []headLine) bool {
+	widths, filled := map[int]bool{}, map[int]bool{}
+	for _, h := range head {
+		if slices.Contains(h.contents, numeric) {
+			widths[len(h.cells)] = true
+			filled[len(slices.DeleteFunc(slices.Clone(h.contents), func(c content) bool { return c == blank }))] = true
+		}
+	}
+	return len(widths) > 1 && len(filled) == 1
+}
+
+// usualRow returns the contents of the kind of line that holds most of the
+// head's values, or nil. Lines like "Record Length,2500" count for little.
+func usualRow(head []headLine) []content {
+	weights := map[string]int{}
+	var usual []content
+	var most int
+	var opening []byte
+	for _, h := range head {
+		if h.comment || len(h.cells) == 0 {
+			continue
+		}
+		var pattern []byte
+		weight := 0
+		for i, c := range h.contents {
+			if c > missing {
+				pattern = append(pattern, byte(i), byte(i>>8), byte(c))
+				weight++
+			}
+		}
+		if h.contents[0] != prose || bytes.Equal(h.cells[0], opening) {
+			weight *= 20
+		}
+		opening = h.cells[0]
+		weights[string(pattern)] += weight
+		if weight > 0 && weights[string(pattern)] >= most {
+			usual, most = h.contents, weights[string(pattern)]
+		}
+	}
+	return usual
+}
+
+// firstRow returns the index of the first line with values where the usual row has them.
+func firstRow(head []headLine, usual []content) int {
+	return slices.IndexFunc(head, func(h headLine) bool {
+		values := 0
+		for i, want := range usual {
+			switch got := h.at(i); {
+			case want <= missing:
+			case got == want:
+				values++
+			case got != missing:
+				return false
+			}
+		}
+		// Beside a single column of readings, "BlockSize,1250" is a setting.
+		return values > 1 || values == 1 && (h.at(0) != prose || usual[0] == prose)
+	})
+}

@@ -1,0 +1,245 @@
+package replay
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"unicode/utf8"
+
+	"testbedd/replay/internal/cell"
+)
+
+// sheet is a file of rows and columns, however it was saved.
+type sheet struct {
+	lines     *lines
+	format    Format
+	separator separator
+	columns   []column
+	// needed counts the cells up to a row's last value.
+	needed int
+	// sample holds the first rows.
+	sample []headLine
+	// titles are the lines above the rows, which may come again.
+	titles map[string]bool
+	// headerLine is zero without a header. misfit is then a line that was
+	// perhaps meant as one.
+	headerLine, misfit int
+	firstLine          int
+	// periodS is the time between rows, if periodLine states it.
+	periodS    float64
+	periodLine int
+	// mark is the decimal mark, or zero until a number shows it.
+	mark      byte
+	markGiven bool
+
+	// line and cells are the latest row's.
+	line  []byte
+	cells [][]byte
+	// onComment sees each comment among the rows.
+	onComment func(text []byte)
+}
+
+type column struct {
+	index  int
+	header string
+	label  cell.Label
+	usual  content
+}
+
+func (c column) String() string {
+	if c.header == "" {
+		return strconv.Itoa(c.index + 1)
+	}
+	return fmt.Sprintf("%d %s", c.index+1, quote(c.header))
+}
+
+func describe(columns []column) string {
+	var names []string
+	for _, c := range columns {
+		if c.header != "" || c.usual != blank {
+			names = append(names, c.String())
+		}
+	}
+	return list(names)
+}
+
+// openSheet works out a file's layout from its first lines. mark is the decimal
+// mark, or zero to find it.
+func openSheet(r io.Reader, mark byte) (*sheet, error) {
+	s := &sheet{mark: mark, markGiven: mark != 0, onComment: func([]byte) {}}
+	text, err := openText(r, &s.format)
+	if err != nil {
+		return nil, err
+	}
+	if s.lines, err = newLines(text); err != nil {
+		return nil, err
+	}
+	head, err := readHead(*s.lines)
+	if err != nil {
+		return nil, err
+	}
+	if len(head) == 0 {
+		return nil, refuse(0, "the file is empty; it needs a header, such as time_s,power_w, and rows of numbers")
+	}
+	if first := trim(head[0].text); bytes.HasPrefix(first, []byte(`{"`)) && len(head) > 1 && bytes.HasPrefix(head[1].text, []byte("{")) ||
+		slices.Contains([]string{"{", "[", "[{"}, string(first[:min(len(first), 2)])) {
+		return nil, refuse(head[0].number, "the file is JSON; export it as CSV")
+	}
+	if slices.ContainsFunc(head, func(h headLine) bool { return !utf8.Valid(h.text) }) {
+		s.format.Encoding = "Windows-1252"
+	}
+	if err := s.layOut(head, findSeparator(head, mark == ',')); err != nil {
+		return nil, err
+	}
+	// Under one name, 1,5 is one number.
+	if s.separator == ',' && len(s.columns) == 2 && s.headerLine == 0 && s.misfit > 0 && mark != '.' {
+		single := *s
+		if single.layOut(head, wideSpaces) == nil && len(single.columns) == 1 && single.columns[0].label.Kind != cell.None {
+			*s = single
+		}
+	}
+	s.format.Separator, s.format.HeaderLine, s.format.FirstLine = s.separator.String(), s.headerLine, s.firstLine
+	if s.mark == 0 {
+		s.mark = s.provenMark(s.columns...)
+	}
+	return s, nil
+}
+
+// layOut finds the rows, the columns and their names.
+func (s *sheet) layOut(head []headLine, sep separator) error {
+	head = splitHead(head, sep)
+	usual := usualRow(head)
+	first := firstRow(head, usual)
+	if first < 0 {
+		return refuse(0, "there are no rows of numbers in the first %s; the file needs a header, such as time_s,power_w, and one sample a line",
+			count(int64(head[len(head)-1].number), "line"))
+	}
+	width := len(usual)
+	if first > 0 && !sep.isSpacing() {
+		width = max(width, len(head[first-1].cells))
+	}
+	if width > maxColumns {
+		return refuse(head[first].number, "the line has more than the limit of %d columns; a trace has one sample a line", maxColumns)
+	}
+	s.separator, s.columns, s.headerLine, s.misfit = sep, make([]column, width), 0, 0
+	for i := range s.columns {
+		s.columns[i].index = i
+		if i < len(usual) {
+			if s.columns[i].usual = usual[i]; usual[i] > missing {
+				s.needed = i + 1
+			}
+		}
+	}
+	s.sample = slices.DeleteFunc(slices.Clone(head[first:]), func(h headLine) bool { return !s.holdsValues(h) })
+	last := s.findHeader(head[:first])
+	// A damaged first row is still a row: it must be refused, not taken for a title.
+	for i := first - 1; i > last && (head[i].comment || last >= 0 || s.startsAsRow(head[i])); i-- {
+		if s.holdsValues(head[i]) {
+			first = i
+		}
+	}
+	if last < 0 && first > 0 && !head[first-1].comment {
+		s.misfit = head[first-1].number
+	}
+	s.readSettings(head[:first])
+	s.firstLine, s.titles = head[first].number, map[string]bool{}
+	for _, h := range head[:first] {
+		s.titles[string(trim(h.text))] = true
+	}
+	return nil
+}
+
+// holdsValues reports whether a line has a value in a column of values.
+func (s *sheet) holdsValues(h headLine) bool {
+	return slices.ContainsFunc(s.columns, func(c column) bool { return c.usual > missing && h.at(c.index).isValue() })
+}
+
+// key is the first column of values. A line without a value there is no row.
+func (s *sheet) key() column {
+	return s.columns[slices.IndexFunc(s.columns, func(c column) bool { return c.usual > missing })]
+}
+
+func (s *sheet) startsAsRow(h headLine) bool {
+	key := s.key()
+	return h.at(key.index) == key.usual && len(h.cells) >= s.needed && (h.at(0) != prose || s.columns[0].usual == prose)
+}
+
+// holdsUnits reports whether a column holds the units of the one before it.
+func (s *sheet) holdsUnits(i int) bool {
+	if i == 0 || i >= len(s.columns) || s.columns[i].usual != prose || s.columns[i-1].usual != numeric {
+		return false
+	}
+	return cell.OnlyUnit(cell.Text(cellAt(s.sample[0].cells, i))).Kind != cell.None && (s.columns[i].header == "" || s.columns[i].label.Has("unit", "units", "einheit"))
+}
+
+// provenMark returns the decimal mark that most numbers in the columns prove, or zero.
+func (s *sheet) provenMark(columns ...column) byte {
+	var votes [256]int
+	for _, c := range columns {
+		for _, h := range s.sample {
+			if h.at(c.index) == numeric {
+				n, _ := cell.ParseNumber(h.cells[c.index])
+				votes[n.Mark()]++
+			}
+		}
+	}
+	switch {
+	case votes[','] > votes['.']:
+		return ','
+	case votes['.'] > 0:
+		return '.'
+	}
+	return 0
+}
+
+// next moves to the next row, past comments and blank lines, or returns io.EOF.
+func (s *sheet) next() error {
+	for idle := 0; idle <= maxIdleBytes; idle += len(s.line) + 1 {
+		var err error
+		if s.line, err = s.lines.next(); err != nil {
+			return err
+		}
+		if s.lines.number < s.firstLine || len(s.line) == 0 {
+			continue
+		}
+		if isComment(s.line) {
+			s.onComment(trim(s.line))
+			continue
+		}
+		s.cells = s.separator.split(s.cells[:0], s.line)
+		if len(s.cells) > 0 && len(s.cells[0]) > 0 && s.cells[0][0]-'0' <= 9 {
+			return nil
+		}
+		filled := slices.ContainsFunc(s.cells, func(raw []byte) bool { return len(raw) > 0 })
+		if filled && !s.repeatsTitle() || len(s.columns) == 1 && string(s.line) == `""` {
+			return nil
+		}
+	}
+	return refuse(s.lines.number, "there has been no row for %d MiB of text, which is the limit; remove the blank lines and comments", maxIdleBytes>>20)
+}
+
+func (s *sheet) repeatsTitle() bool {
+	return s.titles[string(bytes.TrimPrefix(trim(s.line), []byte("\ufeff")))]
+}
+
+// checkWidth refuses a row whose cells may have slipped out of their columns.
+// A note may be added at a row's end, or left out.
+func (s *sheet) checkWidth() error {
+	if len(s.cells) == len(s.columns) {
+		return nil
+	}
+	if len(s.cells) < s.needed {
+		return refuse(s.lines.number, "%s has %s, but the other rows have %d; mend or delete the line",
+			quote(s.line), count(int64(len(s.cells)), "cell"), s.needed)
+	}
+	if len(s.cells) > len(s.columns) && contentOf(s.cells[len(s.columns)]) > missing {
+		advice := "mend or delete the line"
+		if s.separator == ',' {
+			advice += ", and if its numbers hold commas, save the file with semicolons"
+		}
+		return refuse(s.lines.number, "%s has %d cells, but the other rows have %d; %s", quote(s.line), len(s.cells), len(s.columns), advice)
+	}
+	return nil
+}

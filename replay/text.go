@@ -1,0 +1,108 @@
+package replay
+
+import (
+	"bufio"
+	"bytes"
+	"compress/flate"
+	"compress/gzip"
+	"errors"
+	"io"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// foreign are the openings of files that hold data, but not as text.
+var foreign = []struct{ magic, advice string }{
+	{"PK\x03\x04", "a zip archive, such as an .xlsx, .ods or .ppk2 file; export it as CSV"},
+	{"\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"},
+	{"\x89HDF", "an HDF5 file; export it as CSV"},
+	{"\x93NUMPY", "a NumPy array; save it with numpy.savetxt"},
+	{"MATLAB 5", "a MAT-file; save it with writematrix"},
+	{"PAR1", "a Parquet file; export it as CSV"},
+	{"SQLite format", "an SQLite database; export it as CSV, or name a stored run as run:ID"},
+	{"\x1f\x8b", "packed with gzip twice; unpack it first"},
+	{"BZh9", "packed with bzip2; unpack it first, or pipe it in"},
+	{"\xfd7zXZ", "packed with xz; unpack it first, or pipe it in"},
+	{"\x28\xb5\x2f\xfd", "packed with zstd; unpack it first, or pipe it in"},
+}
+
+// wide are the encodings that are not ASCII at heart, by their byte-order marks.
+var wide = []struct {
+	mark, name string
+	encoding   encoding.Encoding
+}{
+	{"\xff\xfe\x00\x00", "UTF-32", utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)},
+	{"\x00\x00\xfe\xff", "UTF-32", utf32.UTF32(utf32.BigEndian, utf32.UseBOM)},
+	{"\xff\xfe", "UTF-16", unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)},
+	{"\xfe\xff", "UTF-16", unicode.UTF16(unicode.BigEndian, unicode.UseBOM)},
+}
+
+// openText unpacks and decodes a file, and notes in format what it found.
+func openText(r io.Reader, format *Format) (io.Reader, error) {
+	in, opening, err := peek(r)
+	if err == nil && bytes.HasPrefix(opening, []byte("\x1f\x8b")) {
+		format.Gzip = true
+		var unpacked *gzip.Reader
+		if unpacked, err = gzip.NewReader(in); err == nil {
+			in, opening, err = peek(unpacked)
+		}
+	}
+	if err != nil {
+		return nil, explainRead(err)
+	}
+	for _, f := range foreign {
+		if bytes.HasPrefix(opening, []byte(f.magic)) {
+			return nil, refuse(0, "the file is not text but %s", f.advice)
+		}
+	}
+	mark := string(opening[:min(len(opening), 4)])
+	// Without a mark, UTF-16 shows in the zero half of each ASCII character.
+	if len(mark) == 4 && mark[0] != 0 && mark[1] == 0 && mark[2] != 0 && mark[3] == 0 {
+		mark = "\xff\xfe"
+	} else if len(mark) == 4 && mark[0] == 0 && mark[1] != 0 && mark[2] == 0 && mark[3] != 0 {
+		mark = "\xfe\xff"
+	}
+	for _, w := range wide {
+		if len(mark) >= len(w.mark) && mark[:len(w.mark)] == w.mark {
+			format.Encoding = w.name
+			return w.encoding.NewDecoder().Reader(in), nil
+		}
+	}
+	if isBinary(opening) {
+		return nil, refuse(0, "the file is binary, not text; export it as CSV")
+	}
+	format.Encoding = "UTF-8"
+	return in, nil
+}
+
+func peek(r io.Reader) (*bufio.Reader, []byte, error) {
+	in := bufio.NewReaderSize(r, 32<<10)
+	opening, err := in.Peek(1024)
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return in, opening, err
+}
+
+// isBinary allows for a few control characters, such as a serial line's noise,
+// and for the zeros that a power cut leaves at a file's end.
+func isBinary(opening []byte) bool {
+	text, controls := bytes.TrimRight(opening, "\x00"), 0
+	for _, c := range text {
+		if c < '\t' || c > '\r' && c < ' ' && c != '\x1b' {
+			controls++
+		}
+	}
+	return controls > 2+len(text)/32 || len(text) == 0 && len(opening) > 0
+}
+
+// explainRead tells a damaged archive from a failure to read.
+func explainRead(err error) error {
+	if errors.Is(err, gzip.ErrChecksum) || errors.Is(err, gzip.ErrHeader) || errors.Is(err, io.ErrUnexpectedEOF) ||
+		errors.As(err, new(flate.CorruptInputError)) {
+		return refuse(0, "the gzip data is damaged or cut short (%v); copy the file again, or pipe in what zcat can save", err)
+	}
+	return err
+}
