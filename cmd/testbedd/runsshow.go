@@ -65,6 +65,7 @@ func (r shownRun) about(out textTable) {
 	if trace := r.Meta.Trace; trace != nil {
 		out.row("Trace", trace.Name)
 		out.row("SHA-256", trace.SHA256)
+		out.storedReading(trace.Reading)
 	}
 	out.row("Started", r.Started.Local().Format(time.DateTime+" MST"))
 	out.row("Duration", fmt.Sprintf("%s, in %d samples", durationColumn.value(r.Run), r.Samples))
