@@ -27,7 +27,7 @@ func NewWallClock() *WallClock { return &WallClock{start: time.Now()} }
 func (c *WallClock) Now() time.Duration { return time.Since(c.start) }
 
 // Sleep implements [Clock].
-func (c *WallClock) Sleep(d time.Duration) { time.Sleep(d) }
+func (c *WallClock) Sleep(d time.Duration) { sleep(d) }
 
 // Go implements [Clock] with a goroutine.
 func (c *WallClock) Go(task func()) func() bool {
