@@ -1,4 +1,4 @@
-// Package schedulecsv writes a schedule as CSV, one phase at a time.
+// Package schedulecsv writes a schedule as CSV, one phase at a time, and its dams.
 package schedulecsv
 
 import (
@@ -36,6 +36,16 @@ func (w *Writer) Add(p scheduler.Phase) {
 
 // Flush writes what is buffered, and returns the first error of any write.
 func (w *Writer) Flush() error { return w.out.Flush() }
+
+// WriteDams writes a row for each dam. An endless height is written as +Inf.
+func WriteDams(w io.Writer, dams []scheduler.Dam) error {
+	out := bufio.NewWriterSize(w, 1<<16)
+	_, _ = out.WriteString("start_s,end_s,height_w\n")
+	for _, d := range dams {
+		_, _ = out.Write(field(field(field(out.AvailableBuffer(), d.StartS, ','), d.EndS, ','), d.HeightW, '\n'))
+	}
+	return out.Flush()
+}
 
 func field(row []byte, value float64, end byte) []byte {
 	return append(strconv.AppendFloat(row, value, 'g', -1, 64), end)

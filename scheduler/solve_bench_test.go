@@ -1,0 +1,97 @@
+package scheduler
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"testing"
+	"time"
+)
+
+// fastestOf times each piece of work in turn, for as long as the benchmark runs,
+// and keeps the best time of each. Their ratios hold on a busy machine too.
+func fastestOf(b *testing.B, work ...func()) []float64 {
+	b.Helper()
+	bestS := slices.Repeat([]float64{inf}, len(work))
+	for b.Loop() {
+		for i, f := range work {
+			runtime.GC()
+			start := time.Now()
+			f()
+			bestS[i] = min(bestS[i], time.Since(start).Seconds())
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	return bestS
+}
+
+func benchProblem(b *testing.B, shape, n int, stepS float64) problem {
+	b.Helper()
+	h := shapedHarvest(rand.New(rand.NewPCG(1, 1)), shape, n, stepS, 0.22)
+	return problem{harvest: h, setup: Setup{MinChargeS: 0.01}, shannon: plainShannon}.linked(b)
+}
+
+func BenchmarkSolveAgainstSort(b *testing.B) {
+	const n = 1_000_000
+	for _, c := range []struct{ stepS, capacityJ float64 }{{1, 0}, {1, 5}, {0.001, 0}, {0.001, 0.013}} {
+		b.Run(fmt.Sprintf("step=%gs,capacity=%gJ", c.stepS, c.capacityJ), func(b *testing.B) {
+			p := benchProblem(b, 0, n, c.stepS)
+			p.setup.CapacityJ = c.capacityJ
+			var before, after runtime.MemStats
+			runtime.ReadMemStats(&before)
+			p.solve(b)
+			runtime.ReadMemStats(&after)
+			values := make([]float64, n)
+			bestS := fastestOf(b, func() { p.solve(b) }, func() { copy(values, p.harvest.PowerW); slices.Sort(values) })
+			b.ReportMetric(bestS[0]/bestS[1], "x-sort")
+			b.ReportMetric(bestS[0]*1e9/n, "ns/sample")
+			b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/n, "B/sample")
+		})
+	}
+}
+
+func BenchmarkSolveTenTimesTheSamples(b *testing.B) {
+	for shape, s := range harvestShapes[:4] {
+		for _, stepS := range []float64{1, 0.001} {
+			b.Run(fmt.Sprintf("%s,step=%gs", s.name, stepS), func(b *testing.B) {
+				small, large := benchProblem(b, shape, 100_000, stepS), benchProblem(b, shape, 1_000_000, stepS)
+				// Ten small solves take as long as a large one, so both meet the same interruptions.
+				bestS := fastestOf(b, func() { large.solve(b) }, func() {
+					for range 10 {
+						small.solve(b)
+					}
+				})
+				b.ReportMetric(10*bestS[0]/bestS[1], "x-time")
+				b.ReportMetric(bestS[0]*1e3, "ns/sample")
+			})
+		}
+	}
+}
+
+func BenchmarkSolveAgainstPaper(b *testing.B) {
+	for _, stepS := range []float64{1, 0.01, 0.001} {
+		b.Run(fmt.Sprintf("step=%gs", stepS), func(b *testing.B) {
+			p := risingProblem(b, 10_000, stepS)
+			var exact, paper Optimum
+			bestS := fastestOf(b, func() { exact = p.solve(b) }, func() { paper = p.solvePaper(b) })
+			b.ReportMetric(bestS[1]/bestS[0], "x-faster")
+			b.ReportMetric((exact.ScheduleBits/paper.ScheduleBits-1)*1e6, "ppm-more-bits")
+		})
+	}
+}
+
+func BenchmarkRunning(b *testing.B) {
+	for shape, s := range harvestShapes[:4] {
+		b.Run(s.name, func(b *testing.B) {
+			p := benchProblem(b, shape, 1_000_000, 0.001)
+			bestS := fastestOf(b, func() {
+				r := NewRunning(p.setup)
+				for _, powerW := range p.harvest.PowerW {
+					r.Add(powerW, 0.001)
+				}
+			})
+			b.ReportMetric(bestS[0]*1e3, "ns/sample")
+		})
+	}
+}
