@@ -38,6 +38,8 @@ type Figure struct {
 type subject struct {
 	view.Comparison
 	fromS, toS float64
+	// cropped means that part of the runs lies outside that time, and narrow that the figure fills one column.
+	cropped, narrow bool
 	// faults are those of a single run.
 	faults []record.Event
 }
@@ -75,6 +77,7 @@ func (f Figure) load(ctx context.Context, s *store.Store) (sub subject, err erro
 		return sub, fmt.Errorf("%w: it would begin at %s, and the record ends at %s", ErrNothingToDraw,
 			quantity.Format(f.FromS, quantity.Second), quantity.Format(sub.toS, quantity.Second))
 	}
+	sub.cropped, sub.narrow = f.FromS > 0 || f.ToS > 0 && f.ToS < sub.toS, f.Width < figure.PageWidth
 	if sub.fromS = f.FromS; f.ToS > 0 {
 		sub.toS = min(sub.toS, f.ToS)
 	}

@@ -6,7 +6,6 @@ import (
 	"image/color"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
@@ -45,20 +44,29 @@ type bar struct {
 func percent(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }
 
 func (s subject) losses() panel {
+	var p panel
 	if len(s.Runs) == 1 {
-		return waterfall(s.Runs[0])
+		p = waterfall(s.Runs[0], s.narrow)
+	} else {
+		p = dividedBars(s.Runs)
 	}
-	return dividedBars(s.Runs)
+	if s.cropped {
+		p.keys = append(p.keys, key{name: "over the whole run"})
+	}
+	return p
 }
 
 // waterfall steps down from the optimum to the last total that was observed.
-func waterfall(run view.Compared) panel {
+func waterfall(run view.Compared, narrow bool) panel {
 	amount := func(sign string, bits float64) string {
 		words := sign + quantity.Format(bits, quantity.Bit)
-		if run.OptimumBits > 0 && bits > 0 {
-			words += ", " + percent(bits/run.OptimumBits)
+		switch {
+		case run.OptimumBits == 0 || bits == 0:
+			return words
+		case narrow:
+			return sign + percent(bits/run.OptimumBits)
 		}
-		return words
+		return labelled(words, percent(bits/run.OptimumBits))
 	}
 	whole := func(name string, bits float64, fill color.Color) row {
 		return row{name, amount("", bits), []bar{{0, bits, fill}}}
@@ -116,7 +124,7 @@ func dividedBars(runs []view.Compared) panel {
 	if slices.ContainsFunc(labels, func(label string) bool { return label != labels[0] }) {
 		achieved.name = "achieved"
 		for i := range rows {
-			rows[i].remark = labelled(rows[i].remark, strings.Split(labels[i], " (")[0])
+			rows[i].remark = labelled(rows[i].remark, labels[i])
 		}
 	}
 	p := barPanel(rows)

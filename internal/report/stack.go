@@ -138,7 +138,7 @@ func drawKeys(c draw.Canvas, row []key, y vg.Length) {
 func write(c draw.Canvas, words string, x, y vg.Length, align text.XAlignment) {
 	style := figure.Text(keySize)
 	style.XAlign, style.YAlign = align, text.YCenter
-	c.FillText(style, vg.Point{X: x, Y: y}, words)
+	c.FillText(style, vg.Point{X: x, Y: y + 0.7}, words)
 }
 
 func fillBox(c draw.Canvas, fill color.Color, x0, y0, x1, y1 vg.Length) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image/color"
 	"math"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
@@ -38,7 +39,10 @@ func runLine(i int, width vg.Length) draw.LineStyle {
 	return draw.LineStyle{Color: runColor(i), Width: width, Dashes: dashes[i%len(dashes)]}
 }
 
-func labelled(name, label string) string { return fmt.Sprintf("%s (%s)", name, label) }
+// labelled puts a label in brackets, without any of its own.
+func labelled(name, label string) string {
+	return fmt.Sprintf("%s (%s)", name, strings.NewReplacer(" (", ", ", ")", "").Replace(label))
+}
 
 // chart is a timed panel in the making.
 type chart struct {

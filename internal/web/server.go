@@ -71,15 +71,19 @@ func Listen(cfg config.Web, s *store.Store, opts Options) (*Server, error) {
 	}
 	return &Server{
 		listener: netutil.LimitListener(listener, maxConnections),
-		http: &http.Server{
-			Handler:        guard.wrap(routes(s, opts)),
-			ReadTimeout:    readTimeout,
-			WriteTimeout:   writeTimeout,
-			IdleTimeout:    idleTimeout,
-			MaxHeaderBytes: maxHeaderBytes,
-			ErrorLog:       slog.NewLogLogger(opts.Logger.Handler(), slog.LevelWarn),
-		},
+		http:     newHTTPServer(guard.wrap(routes(s, opts)), opts.Logger),
 	}, nil
+}
+
+func newHTTPServer(handler http.Handler, log *slog.Logger) *http.Server {
+	return &http.Server{
+		Handler:        handler,
+		ReadTimeout:    readTimeout,
+		WriteTimeout:   writeTimeout,
+		IdleTimeout:    idleTimeout,
+		MaxHeaderBytes: maxHeaderBytes,
+		ErrorLog:       slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+	}
 }
 
 func listenError(address string, err error) error {

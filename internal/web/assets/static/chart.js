@@ -1,11 +1,19 @@
 // One chart of a timeline. It draws a panel:
 //
-//   {key, title, label, unit, height, lines, shades, lanes, faults, fromZero}
+//   {key, title, label, unit, height, lines, shades, lanes, faults, namesFaults, fromZero}
 //
-// A line is {name, series, column, color} and may have: `steps` if each value
-// holds for its whole entry, `dash`, `width`, `area`, a colour to fill below it, `low` to
-// make it a band down to that column, `origin` for its value at time zero, and
-// `loose` if the axis need not reach it. marks.js describes shades and lanes.
+// A line is {name, series, column, color}, and may have:
+//
+//   label        its basis
+//   owner        the name of the line whose key it shares
+//   steps        true if each value holds for its whole entry
+//   dash, width  its stroke
+//   area         a colour to fill below it
+//   low          a column down to which it is a band
+//   origin       its value at time zero
+//   loose        true if the axis need not reach it
+//
+// marks.js describes shades and lanes.
 
 import uPlot from "./uplot/uPlot.esm.js";
 import { timeAxis, valueAxis } from "./axes.js";
@@ -62,7 +70,7 @@ export class Chart {
   }
 
   get #lines() {
-    return this.#panel.lines.filter((line) => !this.#hiddenLines.has(line.name));
+    return this.#panel.lines.filter((line) => !this.#hiddenLines.has(line.owner ?? line.name));
   }
 
   get #size() {

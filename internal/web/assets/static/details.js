@@ -51,7 +51,7 @@ export function about({ run, tables }) {
       ]),
       run.packets && packets(run),
       facts("Record", "", [
-        ["samples", count(run.samples)], ["harvest observed", percent(run.observed_share)], ["faults", count(run.faults)], ["testbedd", version],
+        ["samples", count(run.samples)], ["harvest observed", percent(Math.floor(1000 * run.observed_share) / 1000)], ["faults", count(run.faults)], ["testbedd", version],
       ]),
       facts("Node", "", [
         ["capacity", model.capacity_j ? si(model.capacity_j, "J") : "unlimited"], ["initial energy", si(model.initial_j, "J")],

@@ -42,12 +42,17 @@ export function foresight(run) {
 }
 
 /** A bar whose full length is the optimum. */
-export function meter(run) {
-  return el("span.meter", {}, el("i", { style: { width: `${100 * Math.min(run.ratio ?? 0, 1)}%` } }));
+export function meter(share) {
+  return el("span.meter", {}, el("i", { style: { width: `${100 * Math.min(share ?? 0, 1)}%` } }));
 }
 
 export function notes(sentences) {
   return el("ul.notes", {}, sentences.map((sentence) => el("li", {}, sentence)));
+}
+
+/** A second line in a cell, for what a narrow screen has no columns for. */
+export function aside(...content) {
+  return el("span.narrow.basis", {}, content);
 }
 
 /** Table columns of bits, by name. */
@@ -59,5 +64,5 @@ export function bitColumns(...names) {
   }));
 }
 
-export const ratioColumn = { title: "Of optimum", kind: "number", cell: (run) => [meter(run), figure(run, "ratio")] };
-export const basisColumn = { title: "Basis", kind: "chips", cell: (run) => chips(qualifiers(run)) };
+export const ratioColumn = { title: "Of optimum", kind: "number", cell: (run) => [meter(run.ratio), figure(run, "ratio")] };
+export const basisColumn = { title: "Basis", kind: "chips wide", cell: (run) => chips(qualifiers(run)) };

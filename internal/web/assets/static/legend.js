@@ -19,7 +19,8 @@ export function legend(panel, hidden, toggle) {
   return [
     el("h3", {}, panel.title, " ", el("span.basis", {}, panel.label)),
     el("div.keys", {},
-      panel.lines.map((line) => button([lineSwatch(line), line.name], () => toggle(line.name), { "aria-pressed": String(!hidden.has(line.name)) })),
+      panel.lines.filter((line) => !line.owner).map((line) =>
+        button([lineSwatch(line), el("span", {}, line.name, line.label && el("small", {}, ` ${line.label}`))], () => toggle(line.name), { "aria-pressed": String(!hidden.has(line.name)) })),
       panel.shades.filter((shade) => shade.name && shade.stretches.length).map((shade) => el("span", {}, swatch(shade.color, shade.kind), shade.name)),
       panel.faults.length > 0 && panel.namesFaults && el("span", {}, swatch("fault", "pin"), "fault")),
   ];

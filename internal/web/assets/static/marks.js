@@ -66,12 +66,12 @@ export function paintShade(plot, shade) {
   });
 }
 
-/** A lane is {name, color, stretches}, or has `absent` to say why there are none. */
+/** A lane is {name, label, color, stretches}. Where stretches is null, the label says why. */
 export function paintLane(plot, lane, row) {
   inside(plot, (ctx, box) => {
     const px = devicePixelRatio, barPx = Math.round(laneBarPx * px), floor = Math.round(box.top + ((row + 1) * lanePx - 3) * px);
     Object.assign(ctx, { font: font(12 * px), textAlign: "left", textBaseline: "bottom", fillStyle: color("ink") });
-    ctx.fillText(lane.stretches ? lane.name : `${lane.name}: ${lane.absent}`, box.left + 2 * px, floor - barPx - 2 * px);
+    ctx.fillText(lane.label ? `${lane.name}: ${lane.label}` : lane.name, box.left + 2 * px, floor - barPx - 2 * px, box.width - 4 * px);
     ctx.fillStyle = color("track");
     ctx.fillRect(box.left, floor - barPx, box.width, barPx);
     if (!lane.stretches) return;

@@ -2,7 +2,7 @@
 
 import { saveRuns } from "./csv.js";
 import { button, el, fill, heading, table } from "./dom.js";
-import { basisColumn, bitColumns, foresight, ratioColumn } from "./figures.js";
+import { aside, basisColumn, bitColumns, foresight, ratioColumn } from "./figures.js";
 import { si } from "./format.js";
 import { poll } from "./poll.js";
 import { source } from "./source.js";
@@ -55,7 +55,7 @@ export class OtherPolicies {
         rows && button("CSV", () => saveRuns("other-policies", rows)))),
       this.#failure && el("p.reason", {}, this.#failure),
       rows && table([
-        { title: "Policy", cell: (run) => (run === result.own ? el("b", {}, run.policy, " (this run)") : [run.policy, foresight(run)]) },
+        { title: "Policy", cell: (run) => [run === result.own ? el("b", {}, run.policy, " (this run)") : run.policy, foresight(run), aside(run.labels.ratio)] },
         ratioColumn, ...bitColumns("predicted", "delivered", "optimum"), basisColumn,
       ], rows.toSorted((a, b) => b.ratio - a.ratio), (run) => ({ "data-policy": run.policy })),
       el("p.hint", {}, result

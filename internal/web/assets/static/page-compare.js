@@ -2,7 +2,7 @@
 
 import { saveLosses, saveRuns, saveSeries } from "./csv.js";
 import { button, el, fill, heading, table } from "./dom.js";
-import { achievedName, basisColumn, bitColumns, chips, figure, foresight, notes, qualifiers, runLink, status } from "./figures.js";
+import { achievedName, aside, basisColumn, bitColumns, chips, figure, foresight, meter, notes, qualifiers, runLink, status } from "./figures.js";
 import { clock, percent } from "./format.js";
 import { dividedBar, dividedBarKeys } from "./losses.js";
 import { comparisonPanels } from "./panels.js";
@@ -36,11 +36,11 @@ function standings(runs) {
 
 function meansTable(means) {
   return [heading("Mean share of the optimum", el("span.range", {}, "complete runs only")), table([
-    { title: "Policy", cell: (mean) => mean.policy },
+    { title: "Policy", cell: (mean) => [mean.policy, aside(mean.label)] },
     { title: "Runs", kind: "number", cell: (mean) => String(mean.n) },
-    { title: "Mean", kind: "number", cell: (mean) => percent(mean.mean) },
+    { title: "Mean", kind: "number", cell: (mean) => [meter(mean.mean), el("span", {}, percent(mean.mean))] },
     { title: "95% interval", kind: "number", cell: (mean) => (mean.n > 1 ? `${percent(mean.ci95_low)} to ${percent(mean.ci95_high)}` : "needs two runs") },
-    { title: "Basis", kind: "chips", cell: (mean) => chips(mean.label.split(", ")) },
+    { ...basisColumn, cell: (mean) => chips(mean.label.split(", ")) },
   ], means)];
 }
 
@@ -53,7 +53,7 @@ function results(comparison) {
       { title: "Status", cell: status },
       ...[["Length", "duration_s"], ["Harvested", "harvested_j"], ["Spent", "spent_j"]].map(([name, key]) => ({ title: name, kind: "number", cell: (run) => figure(run, key) })),
       ...bitColumns("optimum", "predicted", "sent", "delivered").map((column) => ({ ...column, kind: "number" })),
-      basisColumn,
+      { ...basisColumn, kind: "" },
     ], runs, (run) => ({ "data-run": run.id })),
     notes([...comparison.notes, ...(series.length < runs.length ? [`The charts show the first ${series.length} runs.`] : [])]),
   ];

@@ -2,7 +2,7 @@
 
 import { saveRuns } from "./csv.js";
 import { button, el, fill, heading, table } from "./dom.js";
-import { basisColumn, bitColumns, figure, ratioColumn, runLink, status } from "./figures.js";
+import { aside, basisColumn, bitColumns, figure, ratioColumn, runLink, status } from "./figures.js";
 import { clock, count } from "./format.js";
 import { noRuns } from "./page-latest.js";
 import { livePauseMs, poll } from "./poll.js";
@@ -25,16 +25,21 @@ function filters(filter, choices, change) {
     filterKeys.some((key) => filter[key]) && el("a.button", { href: link("runs") }, "Clear"));
 }
 
+function policy(run) {
+  const facts = aside(el("bdi", {}, run.bench), " · ", clock(run.started), run.status !== "complete" && ` · ${run.status}`);
+  return [runLink(run, run.policy), facts, aside(run.labels.ratio)];
+}
+
 function columns(selection) {
   return [
     !source.report && { title: selection.all, kind: "pick", cell: selection.one },
-    { title: "Policy", cell: (run) => [runLink(run, run.policy), el("span.narrow.basis", {}, el("bdi", {}, run.bench), " · ", clock(run.started), run.status !== "complete" && ` · ${run.status}`)] },
+    { title: "Policy", cell: policy },
     { title: "Bench", kind: "wide prose", cell: (run) => el("bdi.bench", {}, run.bench) },
     { title: "Started", kind: "wide", cell: (run) => clock(run.started) },
     { title: "ID", kind: "wide", cell: (run) => el("code", {}, run.id) },
     { title: "Status", kind: "wide", cell: status },
     { title: "Length", kind: "number wide", cell: (run) => figure(run, "duration_s") },
-    ...bitColumns("optimum", "delivered"), ratioColumn, basisColumn,
+    ...bitColumns("optimum", "predicted", "delivered"), ratioColumn, basisColumn,
   ].filter(Boolean);
 }
 

@@ -29,8 +29,9 @@ function title(run) {
 
 function score(run) {
   return [
-    heading("Against the best possible", el("span.chips", {}, chips(qualifiers(run))), el("div.tools", {}, button("CSV", () => saveRuns(run.id, [run])))),
-    el("p.headline", {}, el("strong", {}, figure(run, "ratio")), el("span", {}, ` of the optimum ${achievedName(run)}`, run.status === "running" && " so far")),
+    heading("Against the best possible", el("div.tools", {}, button("CSV", () => saveRuns(run.id, [run])))),
+    el("p.headline", {}, el("strong", {}, figure(run, "ratio")), el("span", {},
+      `of the optimum ${achievedName(run)}`, run.status === "running" && " so far", el("span.chips", {}, chips(qualifiers(run))))),
     el("p.verdict", {}, verdict(run)),
     el("dl.totals", {}, totals.map(([name, kind]) => el("div", {},
       el("dt", {}, swatch(name, kind), name),

@@ -4,13 +4,15 @@ import { optimumSending, sending, stretches } from "./series.js";
 
 const dashed = [6, 4], dotted = [2, 3];
 
-const scheduleTitles = { title: "When each schedule sends", label: "height is the share of the time" };
+const scheduleTitles = { title: "When each schedule sends", label: "height: share of the time" };
 
 const known = (line) => line.column?.some((value) => value != null);
 
 function harvestLines(series) {
+  // Lone samples between sends would vanish in a pale area.
+  const area = series.raw && series.hidden_share.some((share) => share > 0) ? "harvest" : "harvest-area";
   return [
-    { name: "harvest", series, column: series.mean_w, color: "harvest", steps: true, area: "harvest-area", width: 1.25 },
+    { name: "harvest", series, column: series.mean_w, color: "harvest", steps: true, area, width: 1.25 },
     { name: "least to peak", series, column: series.raw ? null : series.max_w, low: series.min_w, color: "harvest", steps: true },
   ];
 }
@@ -24,12 +26,12 @@ function optimumDam(series) {
 }
 
 function optimumLane(run, series) {
-  const absent = run.status === "running" ? "known when the run ends" : "only its total is known";
-  return { name: `offline optimum (${run.labels.optimum})`, color: "optimum", stretches: optimumSending(series), absent };
+  const phases = optimumSending(series), absence = run.status === "running" ? "known when the run ends" : "only its total is known";
+  return { name: "offline optimum", label: phases ? run.labels.optimum : absence, color: "optimum", stretches: phases };
 }
 
-function total(name, series, column, style) {
-  return { name, series, column, origin: 0, width: 2, ...style };
+function total(name, label, series, column, style) {
+  return { name, label, series, column, origin: 0, width: 2, ...style };
 }
 
 export function runPanels({ run, series, events }) {
@@ -65,10 +67,10 @@ export function runPanels({ run, series, events }) {
     {
       key: "totals", title: "Data so far", unit: "bit", height: 220, ...marked,
       lines: [
-        total(`optimum (${labels.optimum})`, series, series.optimum_bits, { color: "optimum", dash: dashed }),
-        total(`predicted (${labels.predicted})`, series, series.predicted_bits, { color: "predicted", width: 4 }),
-        total(`sent (${labels.sent})`, series, series.sent_bits, { color: "sent", dash: dotted }),
-        total(`delivered (${labels.delivered})`, series, series.delivered_bits, { color: "delivered" }),
+        total("optimum", labels.optimum, series, series.optimum_bits, { color: "optimum", dash: dashed }),
+        total("predicted", labels.predicted, series, series.predicted_bits, { color: "predicted", width: 4 }),
+        total("sent", labels.sent, series, series.sent_bits, { color: "sent", dash: dotted }),
+        total("delivered", labels.delivered, series, series.delivered_bits, { color: "delivered" }),
       ].filter(known),
     },
   ];
@@ -79,30 +81,41 @@ function runStyle(i) {
   return { color: `run-${i}`, dash: i < 3 ? undefined : dotted };
 }
 
+/** Says a label once, in the panel's title, where all the lines share it. */
+function labelled(panel) {
+  const lines = panel.lines.filter(known), label = lines[0]?.label;
+  if (lines.some((line) => line.label !== label)) return { ...panel, lines };
+  return { ...panel, label, lines: lines.map((line) => ({ ...line, label: null })) };
+}
+
 /** Only the first runs have series. */
 export function comparisonPanels({ runs, series, same_harvest }) {
-  const each = (make) => series.map((s, i) => make(runs[i], s, runs[i].name, runStyle(i)));
+  const each = (make) => series.map((s, i) => make(runs[i], s, runStyle(i)));
   const [first] = runs, [shared] = series;
-  const achieved = (run, s, name, style) => (s.delivered_bits
-    ? total(`${name} (${run.labels.delivered})`, s, s.delivered_bits, style)
-    : total(`${name} (${run.labels.predicted})`, s, s.predicted_bits, style));
+  const achieved = each((run, s, style) => (s.delivered_bits
+    ? total(run.name, run.labels.delivered, s, s.delivered_bits, style)
+    : total(run.name, run.labels.predicted, s, s.predicted_bits, style)));
   const optima = same_harvest
-    ? [total(`offline optimum (${first.labels.optimum})`, shared, shared.optimum_bits, { color: "optimum", dash: dashed })]
-    : each((run, s, name, { color }) => total(`its optimum: ${name}`, s, s.optimum_bits, { color, dash: dashed, width: 1 }));
-  const harvests = same_harvest
-    ? [...harvestLines(shared), optimumDam(shared)]
-    : each((run, s, name, style) => ({ name: `${name} (${run.labels.harvest})`, series: s, column: s.mean_w, ...style }));
-  const lanes = each((run, s, name, { color }) => ({ name, color, stretches: sending(s) }));
+    ? [total("offline optimum", first.labels.optimum, shared, shared.optimum_bits, { color: "optimum", dash: dashed })]
+    : each((run, s, { color }) => total(`optimum for ${run.name}`, null, s, s.optimum_bits, { color, dash: dashed, width: 1, owner: run.name }));
+  const shades = [{ ...gaps(shared), name: "gap", stretches: (same_harvest ? [shared] : series).flatMap((s) => gaps(s).stretches) }];
+  const harvest = { key: "harvest", unit: "W", height: 160, fromZero: true, shades };
+  const lanes = each((run, s, { color }) => ({ name: run.name, color, stretches: sending(s) }));
   return [
-    { key: "totals", title: "Data so far", label: same_harvest ? "" : "optima are modelled", unit: "bit", height: 230, lines: [...optima, ...each(achieved)].filter(known) },
     {
-      key: "harvest", title: "Harvest", label: same_harvest ? first.labels.harvest : "mean", unit: "W", height: 160, fromZero: true,
-      lines: harvests.filter(known), shades: [{ ...gaps(shared), name: "gap", stretches: (same_harvest ? [shared] : series).flatMap((s) => gaps(s).stretches) }],
+      key: "totals", title: "Data so far", label: !same_harvest && "thin dashes: each run’s modelled optimum", unit: "bit", height: 230,
+      lines: [...optima, ...achieved].filter(known),
     },
+    same_harvest
+      ? { ...harvest, title: "Harvest", label: first.labels.harvest, lines: [...harvestLines(shared), optimumDam(shared)].filter(known) }
+      : labelled({
+        ...harvest, title: "Mean harvest",
+        lines: each((run, s, style) => ({ name: run.name, label: run.labels.harvest, series: s, column: s.mean_w, width: 1, ...style })),
+      }),
     { key: "schedule", ...scheduleTitles, lanes: same_harvest ? [...lanes, optimumLane(first, shared)] : lanes },
-    {
-      key: "store", title: "Energy in the store", label: same_harvest ? first.labels.predicted : "modelled", unit: "J", height: 150, fromZero: true,
-      lines: each((run, s, name, style) => ({ name, series: s, column: s.stored_j, origin: run.meta.model.initial_j, ...style })).filter(known),
-    },
+    labelled({
+      key: "store", title: "Energy in the store", unit: "J", height: 150, fromZero: true,
+      lines: each((run, s, style) => ({ name: run.name, label: run.labels.predicted, series: s, column: s.stored_j, origin: run.meta.model.initial_j, ...style })),
+    }),
   ];
 }

@@ -71,7 +71,7 @@ export class Timeline {
       button(text, () => this.#zoom(from + left * spanS, to + right * spanS), { "aria-label": name, title: name, disabled });
     const choice = (text, window, chosen) => button(text, () => this.#move(window), { "aria-pressed": String(chosen) });
     return [
-      el("span.range", {}, `${runTime(from, spanS / 100)} to ${runTime(to, spanS / 100)}`),
+      el("span.range", {}, [from, to].map((atS) => runTime(atS, spanS / 100).replace(/\.0+ s/, " s")).join(" to ")),
       el("div.tools", {},
         el("span.group", {},
           step("←", "Earlier", -0.5, -0.5, from <= 0), step("−", "Zoom out", -1, 1, whole),
