@@ -30,7 +30,7 @@ type clock struct {
 func (s *sheet) timeCandidates() []column {
 	found := append(s.filter(func(c column) bool { return c.usual.isStamp() }), s.candidates(timeRole)...)
 	found = slices.DeleteFunc(found, func(c column) bool {
-		return c.usual == clockOnly && s.partner(c) >= 0 ||
+		return c.usual == blank || c.usual == clockOnly && s.partner(c) >= 0 ||
 			!c.usual.isStamp() && c.label.Has("dt", "delta", "interval", "step", "period", "duration", "conversion")
 	})
 	// Each rule narrows the choice, unless it would leave nothing.
@@ -108,10 +108,14 @@ func (p *parser) useStamps(unit cell.Unit) {
 			c.column, c.dayPart = p.columns[other], c.index
 		}
 	}
+	dotted := false
 	for _, h := range p.sample {
-		if stamp, ok := cell.ParseStamp(cellAt(h.cells, c.index)); ok && c.orders&stamp.Orders != 0 {
-			c.orders &= stamp.Orders
+		if stamp, ok := cell.ParseStamp(cellAt(h.cells, c.index)); ok && !stamp.Spelled && c.orders&stamp.Orders != 0 {
+			c.orders, dotted = c.orders&stamp.Orders, stamp.Dotted
 		}
+	}
+	if dotted && c.orders&cell.DMY != 0 {
+		c.orders = cell.DMY
 	}
 	p.report.Time = &Origin{Column: c.index + 1, Name: c.header, Unit: "date", UnitFrom: "file"}
 	if c.usual == clockOnly {
@@ -138,7 +142,7 @@ func (p *parser) useNumbers(given cell.Unit) (err error) {
 		c.unit = epoch
 		p.report.Time = &Origin{Column: column, Name: c.header, Unit: epoch.String(), UnitFrom: "size"}
 		return nil
-	case bare && first > 36526 && first < 73050 && (d.Exp < -3 || c.label.Has("date", "datetime", "datum")):
+	case bare && first > 36526 && first < 73050 && (p.hasFineDecimals(c.field) || c.label.Has("date", "datetime", "datum")):
 		return refuse(p.firstLine, "the time %v could be a spreadsheet's date, in days, or seconds; say which with --time %d:d or --time %d:s", first, column, column)
 	case bare && first > maxDurationS, !bare && epoch.Exp < c.unit.Exp && epoch.Kind != cell.None:
 		return refuse(p.firstLine, "the time %s in column %v is too large for its unit; give the true one, as in --time %d:ms",
@@ -146,6 +150,14 @@ func (p *parser) useNumbers(given cell.Unit) (err error) {
 	}
 	p.report.Time, err = p.settleUnit(c.field, timeRole, given)
 	return err
+}
+
+// hasFineDecimals reports whether any of a field's first numbers goes beyond thousandths.
+func (s *sheet) hasFineDecimals(f *field) bool {
+	return slices.ContainsFunc(s.sample, func(h headLine) bool {
+		d, _ := cell.Scan(cellAt(h.cells, f.index), f.mark)
+		return d.Exp < -3
+	})
 }
 
 func (c *clock) read() (float64, error) {
@@ -188,29 +200,35 @@ func (c *clock) readStamp(raw []byte) (int64, error) {
 	if !stamp.HasDate {
 		return c.readTimeOfDay(stamp, raw)
 	}
-	days, ok := stamp.Days(c.orders)
-	if raw = c.sheet.cells[c.index]; c.orders&stamp.Orders == 0 {
+	orders := stamp.Orders
+	if !stamp.Spelled {
+		orders &= c.orders
+	}
+	days, ok := stamp.Days(orders)
+	if raw = c.sheet.cells[c.index]; orders == 0 {
 		return 0, refuse(line, "the date %s does not have its day and month in the order of the other rows or of --date-order", quote(raw))
 	} else if !ok {
 		return 0, refuse(line, "in the date %s, day, month and year could swap; give their order with --date-order dmy, mdy or ymd", quote(raw))
 	}
-	c.orders &= stamp.Orders
 	return days*cell.DayNs + stamp.ClockNs, nil
 }
 
 func (c *clock) readTimeOfDay(stamp cell.Stamp, raw []byte) (int64, error) {
-	ns := stamp.ClockNs
+	ns, turnNs := stamp.ClockNs, cell.DayNs
 	switch {
+	case stamp.NoHours:
+		turnNs /= 24
 	case !stamp.TwoParts || c.twoParts.Times == 60:
 	case c.twoParts == cell.Base(cell.Time):
-		ns /= 60
+		ns, turnNs = ns/60, turnNs/24
 	default:
 		return 0, refuse(c.sheet.lines.number, "the time %s could be hours and minutes, or minutes and seconds; give its last part's unit with --time %d:min or --time %[2]d:s",
 			quote(raw), c.index+1)
 	}
-	// From late evening to early morning is midnight. Any other step back is a fault.
-	if c.latestNs < cell.DayNs && c.latestNs-ns > cell.DayNs*5/6 {
-		c.wrappedNs += cell.DayNs
+	// From late evening to early morning is midnight, and likewise for minutes
+	// without their hour. Any other step back is a fault.
+	if c.latestNs < turnNs && c.latestNs-ns > turnNs*5/6 {
+		c.wrappedNs += turnNs
 	}
 	c.latestNs = ns
 	return ns + c.wrappedNs, nil

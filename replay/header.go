@@ -18,7 +18,16 @@ type heading struct {
 	index int // in the head
 	cells []string
 	// known counts the cells that name a quantity or unit.
-	known int
+	known   int
+	comment bool
+}
+
+// beats reports whether h is a likelier header than a line below it.
+func (h heading) beats(lower heading) bool {
+	if h.comment != lower.comment && h.known > 0 && lower.known > 0 {
+		return lower.comment
+	}
+	return h.known > lower.known
 }
 
 // findHeader names the columns, and returns the index in the head of the last
@@ -31,7 +40,7 @@ func (s *sheet) findHeader(above []headLine) int {
 		if !line.comment || best < 0 {
 			seen++
 		}
-		h := heading{index: i, cells: s.align(line)}
+		h := heading{index: i, comment: line.comment, cells: s.align(line)}
 		for j, text := range h.cells {
 			if cell.ParseLabel(text).Kind != cell.None && s.columns[j].usual != blank {
 				h.known++
@@ -40,7 +49,7 @@ func (s *sheet) findHeader(above []headLine) int {
 		if h.cells == nil || line.comment && h.known == 0 || unitsTitle.MatchString(h.cells[0]) && len(headings) > 0 {
 			continue
 		}
-		if best < 0 || h.known > headings[best].known && (!line.comment || headings[best].known == 0) {
+		if best < 0 || h.beats(headings[best]) {
 			best = len(headings)
 		}
 		headings = append(headings, h)
@@ -120,6 +129,9 @@ var (
 // align returns a line's text for each column, or nil if the line cannot be a header.
 func (s *sheet) align(line headLine) []string {
 	text := line.text
+	if s.isSetting(line) {
+		return nil
+	}
 	if line.comment && !bytes.HasPrefix(text, []byte{'#', byte(s.separator)}) || s.separator.isSpacing() {
 		text = bytes.TrimLeft(text, "#%/ ")
 	}

@@ -104,13 +104,14 @@ func splitHead(head []headLine, s separator) []headLine {
 // findSeparator picks the separator that leaves the most text in cells that are
 // values. It looks at the head's end, which is past any titles.
 func findSeparator(head []headLine, decimalComma bool) separator {
+	head = slices.DeleteFunc(slices.Clone(head), func(h headLine) bool { return h.comment || !bytes.ContainsAny(h.text, "0123456789") })
 	head = head[max(len(head)-2*footLines, 0):]
 	best, most := wideSpaces, 0
 	for _, s := range separators {
 		score, splits := 0, false
 		for _, h := range splitHead(head, s) {
 			for i, c := range h.contents {
-				if c.isValue() {
+				if c.isValue() && h.cells[i][0] != ',' {
 					score += len(h.cells[i]) + 1
 					splits = splits || len(h.cells) > 1
 				}

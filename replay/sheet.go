@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"unicode"
 	"unicode/utf8"
 
 	"testbedd/replay/internal/cell"
@@ -136,7 +137,7 @@ func (s *sheet) layOut(head []headLine, sep separator) error {
 	last := s.findHeader(head[:first])
 	// A damaged first row is still a row: it must be refused, not taken for a title.
 	for i := first - 1; i > last && (head[i].comment || last >= 0 || s.startsAsRow(head[i])); i-- {
-		if s.holdsValues(head[i]) {
+		if s.holdsValues(head[i]) && !s.isSetting(head[i]) || last >= 0 && s.needed == 1 && bytes.ContainsFunc(cellAt(head[i].cells, 0), unicode.IsLetter) {
 			first = i
 		}
 	}
@@ -159,6 +160,11 @@ func (s *sheet) holdsValues(h headLine) bool {
 // key is the first column of values. A line without a value there is no row.
 func (s *sheet) key() column {
 	return s.columns[slices.IndexFunc(s.columns, func(c column) bool { return c.usual > missing })]
+}
+
+// isSetting reports whether a line is like "BlockSize,1250", above rows like ",0.25".
+func (s *sheet) isSetting(h headLine) bool {
+	return h.at(0) == prose && h.at(1).isValue() && s.columns[0].usual == blank && s.needed == 2
 }
 
 func (s *sheet) startsAsRow(h headLine) bool {

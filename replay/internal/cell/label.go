@@ -23,9 +23,10 @@ var (
 	bracketed = regexp.MustCompile(`[(\[]([^()\[\]]*)[)\]]`)
 	// qualified is a unit with a word that does not change it.
 	qualified = regexp.MustCompile(`(?i)^(?:in |en )?(.*?)(?:[ _,]+(?:rms|dc|avg|mean))?$`)
-	// gluedUnit ends a word like "powermW" or "BusV"; camelHump is inside one like "busVoltage".
-	gluedUnit = regexp.MustCompile(`(\pL{3,}?)(dBm|[munp][WVA])\b`)
+	// gluedUnit ends a word like "powermW" or "CH1V"; camelHump is inside one like "busVoltage".
+	gluedUnit = regexp.MustCompile(`(\pL{3,}?)(dBm|[munp][WVA])\b|(\pL\d)(m?V)\b`)
 	camelHump = regexp.MustCompile(`(\p{Ll}{2})(\p{Lu})`)
+	rescaled  = regexp.MustCompile(`[)\]]\s*([/*×]|x ?\d)`)
 	// unscaled are words that show a column not to be in the unit that it seems to have.
 	unscaled = regexp.MustCompile(`^(per|c?m2|hz|x\d+|\d+x|10+|1e\d*|\d+[munp]?[wvas]|.?[wa]h|db[^m]?|raw|adc|counts?|lsb|ticks?|cycles|.w)$`)
 )
@@ -54,8 +55,9 @@ func ParseLabel(header string) Label {
 	} else {
 		l.OddUnit = ""
 	}
-	if l.Unit.Kind != None && strings.ContainsAny(outside, "?\ufffd") {
-		l.Unit, l.OddUnit = Unit{}, header // a µ was lost
+	// A question mark may have been a µ, and "(mW)/cm2" is no power.
+	if l.Unit.Kind != None && (strings.ContainsAny(outside, "?\ufffd") || rescaled.MatchString(text)) {
+		l.Unit, l.OddUnit = Unit{}, header
 	}
 	if l.Unit.Kind != None {
 		l.Kind = l.Unit.Measures()
@@ -77,7 +79,7 @@ func headerUnit(text string, capitals bool) Unit {
 }
 
 func splitWords(text string) []string {
-	text = camelHump.ReplaceAllString(gluedUnit.ReplaceAllString(strings.ReplaceAll(text, "_", " "), "$1 $2"), "$1 $2")
+	text = camelHump.ReplaceAllString(gluedUnit.ReplaceAllString(strings.ReplaceAll(text, "_", " "), "$1$3 $2$4"), "$1 $2")
 	return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '%' })
 }
 

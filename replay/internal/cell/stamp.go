@@ -16,6 +16,11 @@ type Stamp struct {
 	// TwoParts marks a clock like 10:30. It is read as hours and minutes, but
 	// without a date it could be minutes and seconds.
 	TwoParts bool
+	// NoHours marks a clock like 59:59.9, which is how Excel shows a time.
+	NoHours bool
+	// Spelled means that a month's name or a year in front settles the order.
+	// Dotted dates, like 04.03.2025, are day first by custom.
+	Spelled, Dotted bool
 
 	date [3]int
 }
@@ -170,7 +175,8 @@ func (p *stampParser) clock(first int) bool {
 		return p.setClock(first, second, third, p.fraction())
 	}
 	before := len(p.text)
-	if ns := p.fraction(); len(p.text) < before { // 59:59.9, as Excel shows a time
+	if ns := p.fraction(); len(p.text) < before {
+		p.NoHours = true
 		return p.parts == 0 && p.setClock(first/60, first%60, second, ns)
 	}
 	p.TwoParts = true
@@ -268,7 +274,7 @@ func (p *stampParser) finish() (Stamp, bool) {
 		possible = YMD
 	case p.monthAt == 0:
 		possible = MDY
-	case p.monthAt == 1 || p.dots >= 2:
+	case p.monthAt == 1:
 		possible = DMY
 	}
 	for order := YMD; order <= MDY; order <<= 1 {
@@ -279,6 +285,6 @@ func (p *stampParser) finish() (Stamp, bool) {
 			p.Orders |= order
 		}
 	}
-	p.HasDate, p.TwoParts = true, false
+	p.HasDate, p.TwoParts, p.Spelled, p.Dotted = true, false, possible != AnyOrder, p.dots >= 2
 	return p.Stamp, p.Orders != 0
 }
