@@ -5,63 +5,187 @@ import (
 	"math"
 )
 
-// adaptive sets its dam from a histogram of the harvest.
+const (
+	// defaultHorizonS stands in for a Setup.HorizonS of zero.
+	defaultHorizonS = 600
+	// finestGrain is the shortest grain, as a share of the time planned for.
+	finestGrain = 0x1p-24
+	// planGrains is how many grains a plan stands at least, whatever happens. That
+	// bounds the work for each second of harvest.
+	planGrains = 4
+	// bandShare is how far the store may move under one plan, as a share of its level.
+	bandShare = 0.25
+	// tie is how far above the dam a harvest still counts as level with it.
+	tie = 1e-3
+)
+
+// lookAheadS is the longest time that a policy plans for.
+func (s Setup) lookAheadS() float64 { return cmp.Or(s.DurationS, s.HorizonS, defaultHorizonS) }
+
+// adaptive follows the optimum's rule, with a dam from a forecast.
 type adaptive struct {
-	ladder
-	setup        Setup
-	timeS, gainJ [rungCount]float64
-	seenS        float64
-	low, high    int
-	planS, damW  float64
-	point        Point
+	link                     *Link
+	switched                 bool
+	endS, lookAheadS, limitJ float64
+	// tickS is the shortest charging phase, and grainS the finest time planned in.
+	tickS, grainS float64
+
+	forecast *forecast
+	readings readings
+	lookout  lookout
+	// clockS is the time up to which the harvest is accounted for. powerW is the
+	// latest expected harvest, and blindS the time since it was last seen.
+	clockS, powerW, blindS float64
+	plan                   plan
 }
 
-// NewAdaptive returns the default online policy.
+// plan is a dam, and the conditions under which it stands.
+type plan struct {
+	damW  float64
+	point Point
+	// It stands until firmS, and from there until lastS while the store and the
+	// harvest stay within their ranges.
+	firmS, lastS float64
+	lowJ, highJ  float64
+	lowW, highW  float64
+}
+
+// NewAdaptive returns the default online policy. Like the optimum it charges
+// while the harvest is above a dam and sends while it is below. It sets the dam
+// by solving futures that it makes from the past, so it needs no tuning and no
+// knowledge of the harvest's scale. Its memory and its work per decision are
+// bounded.
+//
+// It empties the store by Setup.DurationS. Without one it plans to do so within
+// Setup.HorizonS, or ten minutes if that is zero too.
 func NewAdaptive(s Setup) Policy {
-	return &adaptive{ladder: ladder{link: usableLink(s)}, setup: s, low: rungCount}
+	a := &adaptive{
+		link: usableLink(s), switched: s.Switched,
+		endS: s.endS(), lookAheadS: s.lookAheadS(), limitJ: s.limitJ(),
+		tickS: s.tickS(), grainS: max(s.tickS(), s.lookAheadS()*finestGrain),
+	}
+	a.forecast = newForecast(a.link, s, a.grainS)
+	a.readings = readings{forecast: a.forecast, windowS: s.MinChargeS}
+	return a
 }
 
 func (a *adaptive) Observe(powerW, forS float64) {
-	i := rungOf(powerW)
-	a.timeS[i] += forS
-	a.gainJ[i] += powerW * forS
-	a.seenS += forS
-	a.low, a.high = min(a.low, i), max(a.high, i)
+	if a.blindS > 0 {
+		a.lookout.found(powerW, a.blindS, a.plan.damW, a.plan.point.DrawW)
+		a.blindS = 0
+	}
+	a.clockS += forS
+	a.readings.add(powerW, forS)
 }
 
 func (a *adaptive) Decide(s State) Decision {
-	tickS, leftS := a.setup.tickS(), a.setup.endS()-s.NowS
-	if a.seenS == 0 || math.IsNaN(s.PowerW) {
-		return Decision{ForS: tickS, DamW: a.damW}
+	blind := a.switched && s.Sending
+	a.catchUp(s, blind)
+	if !a.plan.stands(s, a.powerW) {
+		a.replan(s)
 	}
-	if reached(s.NowS, a.planS) {
-		horizonS := min(leftS, s.NowS, cmp.Or(a.setup.DurationS, a.setup.HorizonS, inf))
-		a.damW = a.balance(s.StoredJ / horizonS)
-		a.point = a.link.Best(a.damW)
-		a.planS = s.NowS + max(tickS, horizonS/100)
+	d := a.plan.decide(s, a.powerW, a.grainS)
+	crowded := a.makeRoom(s, &d)
+	if d.Send && a.switched && !crowded {
+		a.look(s, blind, &d)
 	}
-	d := Decision{Point: a.point, ForS: a.planS - s.NowS, DamW: a.damW}
-	d.Send = (s.PowerW <= a.damW || s.StoredJ >= a.setup.limitJ()*(1-slack)) && a.point.covers(s.StoredJ)
-	if d.Send {
-		d.ForS = min(d.ForS, 10*tickS)
-	} else if a.point.PacketS > 0 && leftS < inf {
-		d = closing(a.link, s, leftS, d)
+	if d.Point.PacketS > 0 && a.endS < inf && (!d.Send || !d.Point.covers(s.StoredJ) || d.Point.PacketS > a.endS-s.NowS) {
+		return closing(a.link, s, a.endS-s.NowS, d)
 	}
 	return d
 }
 
-// balance is the dam at which the store drains at spareW on average.
-func (a *adaptive) balance(spareW float64) float64 {
-	belowS, aboveJ := 0.0, 0.0
-	for _, j := range a.gainJ[a.low : a.high+1] {
-		aboveJ += j
+// catchUp accounts for the time that was not observed, and takes in the reading.
+// A gap harvests nothing, so it counts as darkness.
+func (a *adaptive) catchUp(s State, blind bool) {
+	switch unseenS := s.NowS - a.clockS; {
+	case unseenS <= a.grainS*negligible:
+	case blind:
+		a.readings.hide(unseenS)
+		a.blindS += unseenS
+	default:
+		a.readings.add(0, unseenS)
 	}
-	for i := a.low; i <= a.high; i++ {
-		belowS += a.timeS[i]
-		aboveJ -= a.gainJ[i]
-		if drawW := (spareW*a.seenS + aboveJ) / belowS; a.best(i+1).DrawW > drawW {
-			return max(floorW(i), a.link.damFor(drawW))
-		}
+	a.clockS = s.NowS
+	if !math.IsNaN(s.PowerW) {
+		a.powerW = a.readings.expectedW(s.PowerW)
+	} else if !blind {
+		a.powerW = 0
 	}
-	return a.link.damFor(spareW)
+}
+
+func (a *adaptive) replan(s State) {
+	leftS, blockS := min(a.endS-s.NowS, a.lookAheadS), a.forecast.past.blockS
+	p := plan{damW: a.forecast.dam(s.StoredJ, a.powerW, leftS, a.plan.damW), highW: inf}
+	p.point = a.pointFor(p.damW, s.StoredJ, leftS)
+	p.lastS = s.NowS + max(min(blockS/2, leftS/4), min(a.grainS, a.lookAheadS*firstBlockShare))
+	p.firmS = min(p.lastS, s.NowS+planGrains*a.grainS)
+	// Near an empty store, a share of its level would mean planning all the time.
+	bandJ := bandShare * min(s.StoredJ+a.powerW*blockS/4, a.limitJ/2)
+	p.lowJ, p.highJ = s.StoredJ-bandJ, s.StoredJ+bandJ
+	// The present reading matters only where it may soon fill or empty the store.
+	if min(s.StoredJ, a.limitJ-s.StoredJ) < 2*blockS*(a.powerW+p.point.DrawW) {
+		p.lowW, p.highW = a.forecast.usualW(a.powerW)
+	}
+	a.plan = p
+}
+
+// pointFor is the best point for a dam. One charging phase gains no more than
+// the store holds, so a higher dam than that makes sense only at the run's end.
+func (a *adaptive) pointFor(damW, storedJ, leftS float64) Point {
+	if mostW := a.limitJ / a.tickS; damW > mostW {
+		damW = max(mostW, a.link.damFor(storedJ/leftS))
+	}
+	return a.link.Best(damW)
+}
+
+// makeRoom sends where charging would spill, until a whole charging phase fits
+// into the store. It reports whether that is the case.
+func (a *adaptive) makeRoom(s State, d *Decision) bool {
+	if a.limitJ == inf {
+		return false
+	}
+	gainJ := min(a.powerW*a.tickS, a.limitJ)
+	overJ := s.StoredJ + gainJ - a.limitJ
+	if overJ <= gainJ*tie || !s.Sending && s.StoredJ < a.limitJ*(1-slack) {
+		return false
+	}
+	if a.powerW > a.plan.damW {
+		d.Point = a.pointFor(a.powerW, 0, 1)
+	}
+	d.Send, d.ForS = true, overJ/d.Point.DrawW
+	return true
+}
+
+// look ends a decision to send when it is time to look at the harvest.
+func (a *adaptive) look(s State, blind bool, d *Decision) {
+	if !blind {
+		waitS := a.lookout.waitS(a.tickS, a.powerW, d.DamW, d.Point.DrawW)
+		a.lookout.dueS = s.NowS + max(min(waitS, blindShare*a.forecast.past.spanS()), a.grainS)
+	}
+	switch {
+	case a.endS-s.NowS < 2*a.tickS: // too late to use what a look would find
+	case reached(s.NowS, a.lookout.dueS):
+		d.Send, d.ForS = false, a.tickS*(1+negligible)
+	default:
+		d.ForS = min(d.ForS, a.lookout.dueS-s.NowS)
+	}
+}
+
+func (p *plan) stands(s State, powerW float64) bool {
+	return !reached(s.NowS, p.firmS) || !reached(s.NowS, p.lastS) &&
+		s.StoredJ >= p.lowJ && s.StoredJ <= p.highJ && powerW >= p.lowW && powerW <= p.highW
+}
+
+// decide applies the dam until the plan may have ceased to stand.
+func (p *plan) decide(s State, powerW, grainS float64) Decision {
+	d := Decision{Send: powerW <= p.damW*(1+tie) && p.point.DrawW > 0, Point: p.point, ForS: p.lastS - s.NowS, DamW: p.damW}
+	spareJ, rateW := p.highJ-s.StoredJ, powerW
+	if d.Send {
+		spareJ, rateW = s.StoredJ-p.lowJ, p.point.DrawW
+	}
+	if spareJ < rateW*d.ForS {
+		d.ForS = min(d.ForS, max(spareJ/rateW+grainS*tie, p.firmS-s.NowS, grainS*tie))
+	}
+	return d
 }

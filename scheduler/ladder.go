@@ -1,6 +1,9 @@
 package scheduler
 
-import "math"
+import (
+	"math"
+	"sort"
+)
 
 // Powers are sorted into rungs by their leading bits, which spaces the rungs
 // evenly within each octave and needs no logarithm.
@@ -8,15 +11,16 @@ const (
 	rungBits    = 3 // 8 rungs an octave
 	rungShift   = 52 - rungBits
 	lowestExp   = -80 // rung 1 starts near 10⁻²⁴ W; rung 0 is darkness
-	octaves     = 120
+	octaves     = 128
 	rungCount   = octaves << rungBits
+	topRung     = rungCount - 2 // the highest that has another above it
 	firstRungAt = (1023+lowestExp)<<rungBits - 1
 )
 
 // rungOf is the rung that holds a power.
 func rungOf(powerW float64) int {
 	i := int(math.Float64bits(powerW)<<1>>1>>rungShift) - firstRungAt
-	return min(max(i, 0), rungCount-2)
+	return min(max(i, 0), topRung)
 }
 
 // floorW is the lowest power on a rung.
@@ -27,16 +31,44 @@ func floorW(rung int) float64 {
 	return math.Float64frombits(uint64(rung+firstRungAt) << rungShift)
 }
 
-// ladder remembers the link's best point for the floor of each rung.
+// ladder remembers what the link makes of a dam at the floor of each rung.
 type ladder struct {
-	link   *Link
-	points [rungCount]Point
+	link  *Link
+	rungs [rungCount]rung
 }
 
-func (l *ladder) best(rung int) *Point {
-	p := &l.points[rung]
-	if p.DrawW == 0 {
-		*p = l.link.Best(floorW(rung))
+// rung holds the draw of the best point for a dam, and the price of a joule
+// there, in bits. The price falls as the dam rises.
+type rung struct{ drawW, price float64 }
+
+func (l *ladder) at(i int) rung {
+	if l.rungs[i].price == 0 {
+		l.fill(i)
 	}
-	return p
+	return l.rungs[i]
+}
+
+func (l *ladder) fill(i int) {
+	// A Shannon link has no best point for a dam of zero, only a limit.
+	damW := floorW(max(i, 1))
+	p := l.link.Best(damW)
+	l.rungs[i] = rung{drawW: p.DrawW, price: p.RateBps / (damW + p.DrawW)}
+}
+
+// price is what a joule is worth under a dam, interpolated between rungs.
+func (l *ladder) price(damW float64) float64 {
+	i := rungOf(damW)
+	share := min((damW-floorW(i))/(floorW(i+1)-floorW(i)), 1)
+	return l.at(i).price + share*(l.at(i+1).price-l.at(i).price)
+}
+
+// damAt inverts price, for a dam that is known to lie from lowW to highW.
+func (l *ladder) damAt(price, lowW, highW float64) float64 {
+	first := rungOf(lowW)
+	i := first + sort.Search(rungOf(highW)-first, func(k int) bool { return l.at(first+k+1).price < price })
+	damW := floorW(i)
+	if fall := l.at(i).price - l.at(i+1).price; fall > 0 {
+		damW += (l.at(i).price - price) / fall * (floorW(i+1) - floorW(i))
+	}
+	return min(max(damW, lowW), highW)
 }

@@ -12,12 +12,14 @@ const (
 	// epsilon is the spacing of float64 values near one.
 	epsilon = 0x1p-52
 	// fallbackTickS stands in for a shortest charging phase of zero wherever
-	// that would make cycles infinitely fast.
-	fallbackTickS = 0.01
+	// that would make cycles infinitely fast. A short run gets fallbackTicks.
+	fallbackTickS, fallbackTicks = 0.01, 1000
 )
 
 // tickS is the charging phase of the fastest cycle.
-func (s Setup) tickS() float64 { return cmp.Or(s.MinChargeS, fallbackTickS) }
+func (s Setup) tickS() float64 {
+	return cmp.Or(s.MinChargeS, min(fallbackTickS, s.endS()/fallbackTicks))
+}
 
 // limitJ is the store's size, and +Inf for an unlimited store.
 func (s Setup) limitJ() float64 { return cmp.Or(s.CapacityJ, inf) }
@@ -117,8 +119,9 @@ func (n *Node) Plan() Action {
 	}
 	wish := n.policy.Decide(state)
 	action := Action{UntilS: n.endS, DamW: wish.DamW}
-	if wish.ForS > 0 {
-		action.UntilS = min(n.endS, n.nowS+wish.ForS)
+	// A wish that ends with the run, but for rounding, leaves no sliver after it.
+	if wish.ForS > 0 && n.nowS+wish.ForS < n.endS*(1-slack) {
+		action.UntilS = n.nowS + wish.ForS
 	}
 	if !wish.Send {
 		action.UntilS = min(action.UntilS, n.reachS(n.capacityJ))
@@ -176,12 +179,20 @@ func (n *Node) afford(a Action) Action {
 		}
 		return a
 	}
-	if (a.UntilS-n.nowS)*p.DrawW > n.ledger.StoredJ {
-		a.UntilS = n.nowS + n.ledger.StoredJ/p.DrawW
-		if (a.UntilS-n.nowS)*p.DrawW > n.ledger.StoredJ {
-			// The clock is coarse beside a very short phase, so round it down.
-			a.UntilS = math.Nextafter(a.UntilS, 0)
-		}
+	storedJ := n.ledger.StoredJ
+	if !(a.UntilS > n.nowS) {
+		// The clock cannot tell so short a phase from none.
+		return Action{UntilS: n.nowS + n.setup.tickS(), DamW: a.DamW}
+	}
+	lackJ := (a.UntilS-n.nowS)*p.DrawW - storedJ
+	// Only the run's last phase is forgiven its rounding, so that errors cannot add up.
+	if lackJ <= 0 || a.UntilS == n.endS && lackJ <= slack*(storedJ+n.ledger.SpentJ) && lackJ < storedJ {
+		return a
+	}
+	a.UntilS = n.nowS + storedJ/p.DrawW
+	if (a.UntilS-n.nowS)*p.DrawW > storedJ {
+		// The clock is coarse beside a very short phase, so round it down.
+		a.UntilS = math.Nextafter(a.UntilS, 0)
 	}
 	if !(a.UntilS > n.nowS*(1+4*epsilon)) {
 		return refused
@@ -241,7 +252,7 @@ func (n *Node) spend(forS float64) {
 // or the run's end if it never does. The reading is not used while it is hidden.
 func (n *Node) reachS(levelJ float64) float64 {
 	if n.blind() {
-		return n.nowS + n.setup.MinChargeS
+		return n.nowS + n.setup.tickS()
 	}
 	if lackJ := levelJ - n.ledger.StoredJ; n.powerW > 0 && lackJ > levelJ*slack {
 		return min(n.endS, n.nowS+lackJ/n.powerW)

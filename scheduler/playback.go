@@ -11,6 +11,8 @@ type playback struct {
 	// what packets have cost. point is the mode of the latest sending phase.
 	owedJ float64
 	point Point
+	// askedJ is the cost of the packet last asked for. A duty cycle may hold it back.
+	askedJ float64
 }
 
 // NewPlayback returns a policy that plays an optimum's schedule. Where the link
@@ -28,6 +30,10 @@ func NewPlayback(s Setup, o Optimum) Policy {
 func (*playback) Observe(_, _ float64) {}
 
 func (p *playback) Decide(s State) Decision {
+	if s.Sending {
+		p.owedJ -= p.askedJ
+	}
+	p.askedJ = 0
 	for len(p.phases) > 0 && s.NowS >= p.phases[0].EndS*(1-2*epsilon) {
 		over := p.phases[0]
 		p.owedJ += over.DrawW * (over.EndS - over.StartS)
@@ -57,7 +63,7 @@ func (p *playback) packet(s State, phase Phase, d Decision) Decision {
 		d = closing(p.usable, s, p.endS-s.NowS, d)
 	}
 	if d.Send {
-		p.owedJ -= d.Point.packetJ()
+		p.askedJ = d.Point.packetJ()
 	}
 	return d
 }

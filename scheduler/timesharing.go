@@ -9,6 +9,8 @@ type timeSharing struct {
 	open           bool    // the sending period is under way
 	startS, untilS float64 // of the period under way
 	point          Point
+	// dustJ is what rounding left of the store after the last sending period.
+	dustJ float64
 }
 
 // NewTimeSharing returns the paper's baseline, which charges for the share alpha
@@ -32,6 +34,7 @@ func (t *timeSharing) Decide(s State) Decision {
 		if !s.Sending {
 			stretch = 1
 		}
+		t.dustJ = min(s.StoredJ, t.point.DrawW*t.sendS*negligible)
 		t.open, t.untilS = false, max(t.untilS, s.NowS)+t.chargeS*stretch
 	case !t.open && reached(s.NowS, t.untilS):
 		// Below the lean point's draw, it is better to send at that point and stop early.
@@ -40,7 +43,7 @@ func (t *timeSharing) Decide(s State) Decision {
 			t.point = t.link.lean
 		}
 		t.open, t.startS, t.untilS = true, s.NowS, s.NowS+t.sendS
-		if s.StoredJ == 0 || !t.point.covers(s.StoredJ) {
+		if s.StoredJ <= t.dustJ || !t.point.covers(s.StoredJ) {
 			t.open, t.untilS = false, t.untilS+t.chargeS
 		}
 	}

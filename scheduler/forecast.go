@@ -1,0 +1,94 @@
+package scheduler
+
+import (
+	"cmp"
+	"math"
+)
+
+// None of these figures has a unit, so a forecast knows no scale.
+const (
+	// futures is how many futures are made from the past, and shuffle, which has
+	// no factor in common with it, pairs their holds with their starts.
+	futures, shuffle = 12, 5
+	// A level that is to hold for a time is the harvest of the last recentShare of
+	// that time. It holds holdStretch times as long as measured, because a short
+	// past cannot show long holds.
+	recentShare, holdStretch = 0.25, 1.5
+	// darkWeight is the weight of a future without any harvest, if the level
+	// wanders slowly: over slowShare of the history. That guards against a fall
+	// which the past gave no example of.
+	darkWeight, slowShare = 0.15, 0.125
+	// A block starts as firstBlockShare of the run, and holds at most
+	// blockStoreShare of the store.
+	firstBlockShare, blockStoreShare = 1.0 / 1024, 0.5
+	// reachHorizons is how many horizons the history reaches back.
+	reachHorizons = 4
+)
+
+// forecast learns the harvest and sets a dam from it. Under the optimum a joule
+// has a price, which the dam fixes. A node that cannot see ahead should value a
+// joule at about the mean of the prices that it would have in hindsight. So the
+// forecast makes several futures from the past, solves each, and takes the dam of
+// their mean price.
+type forecast struct {
+	past        history
+	persistence persistence
+	limitJ      float64
+}
+
+func newForecast(link *Link, s Setup, grainS float64) *forecast {
+	f := &forecast{limitJ: s.limitJ()}
+	f.persistence.perS = 1 / grainS
+	f.past.link, f.past.reachS = link, reachHorizons*s.lookAheadS()
+	f.past.blockS, f.past.blockJ, f.past.shortestS = grainS, f.limitJ*blockStoreShare, planGrains*grainS
+	if s.CapacityJ == 0 {
+		f.past.blockS = max(grainS, s.DurationS*firstBlockShare)
+	}
+	return f
+}
+
+// add appends forS of harvest.
+func (f *forecast) add(powerW, forS float64) {
+	f.persistence.add(powerW, forS)
+	if f.past.add(powerW, forS) {
+		f.persistence.fade(1 - droppedShare)
+	}
+}
+
+// dam is the dam for a store that must last for leftS, while the harvest is
+// powerW. The search starts from nearW.
+func (f *forecast) dam(storedJ, powerW, leftS, nearW float64) float64 {
+	past := &f.past
+	darkW := past.link.damFor(storedJ / leftS)
+	if past.blocks == 0 {
+		return max(powerW, darkW)
+	}
+	past.note(powerW)
+	solver := hindsight{past: past, storedJ: storedJ, limitJ: f.limitJ, powerW: powerW, near: rungOf(cmp.Or(nearW, powerW))}
+
+	var holdS [futures]float64
+	slow := f.persistence.holds(holdS[:], past.spanS()*slowShare)
+	blockS := past.spanS() - past.timeS[past.blocks-1]
+	price, lowW, highW := 0.0, darkW, darkW
+	for i, forS := range holdS {
+		steadyS := min(forS, blockS, leftS)
+		untilS := min(steadyS+(forS-steadyS)*holdStretch, leftS)
+		damW := solver.dam(future{
+			steadyS: steadyS, recentS: untilS - steadyS, laterS: leftS - untilS,
+			recent: past.blockAt(forS * recentShare),
+			start:  past.blockAt(past.spanS() * (float64(i*shuffle%futures) + 0.5) / futures),
+		})
+		price += past.price(damW) / futures
+		lowW, highW = min(lowW, damW), max(highW, damW)
+	}
+	price += darkWeight * slow * (past.price(darkW) - price)
+	return past.damAt(price, lowW, highW)
+}
+
+// usualW is the range around a power within which the harvest has not changed
+// much, by the measure of its past.
+func (f *forecast) usualW(powerW float64) (lowW, highW float64) {
+	level, half := math.Sqrt(powerW), math.Sqrt(f.persistence.variance())/2
+	low, high := max(level-half, 0), level+half
+	return low * low, high * high
+}

@@ -1,0 +1,36 @@
+package scheduler
+
+import "math"
+
+const (
+	// firstRegret stands for the surprises that a young run has yet to meet.
+	firstRegret = 0.1
+	// blindShare is the longest time without a look, as a share of the history.
+	blindShare = 0.02
+)
+
+// lookout times the looks of a node that cannot see the harvest while it sends.
+// A look costs a charging phase at a poor harvest. Not looking costs the harvest
+// that rises above the dam unseen, and the lookout learns how fast that grows.
+// Both costs are shares of what the same time is worth when sending.
+type lookout struct {
+	// dueS is the time of the next look.
+	dueS float64
+	// regret sums what the looks found above the dam, after blindS in all.
+	regret, blindS float64
+}
+
+// found takes in a look that came after blindS and found powerW.
+func (l *lookout) found(powerW, blindS, damW, drawW float64) {
+	l.blindS += blindS
+	if powerW > damW {
+		l.regret += (powerW - damW) / (powerW + drawW)
+	}
+}
+
+// waitS is the time between looks that makes the sum of both costs least, if
+// regret grows evenly with the time since a look.
+func (l *lookout) waitS(lookS, powerW, damW, drawW float64) float64 {
+	costS := lookS * max(1-(powerW+drawW)/(damW+drawW), 0)
+	return math.Sqrt(2 * costS * (l.blindS + lookS) / (l.regret + firstRegret))
+}
