@@ -1,10 +1,21 @@
 package bench
 
 import (
+	"errors"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
 	"testing"
+	"time"
 
+	"testbedd/calibration"
+	"testbedd/drivers/lora"
+	"testbedd/drivers/uart"
 	"testbedd/internal/config"
 	"testbedd/internal/record"
+	"testbedd/internal/uplink"
 )
 
 var radioNames = []string{"rn2483", "rn2903", "rylr998"}
@@ -63,6 +74,104 @@ func TestEveryModeFitsItsSlotAndMatchesTheAir(t *testing.T) {
 		}
 		if counts.Sent != u.Sim.Counts().Sent || counts.Delivered != u.ReceiverSim.Counts().Received || counts.Lost == 0 {
 			t.Errorf("%s: counted %+v; the air had %+v and %+v", name, counts, u.Sim.Counts(), u.ReceiverSim.Counts())
+		}
+	}
+}
+
+func TestTheTableObeysTheCapAndTheRegion(t *testing.T) {
+	for _, c := range []struct {
+		sets    []string
+		modes   int
+		mostDBm float64
+		longest time.Duration
+		figures string
+	}{
+		{nil, 19 * 18, 14.1, 1810432 * time.Microsecond, uplink.Datasheet},
+		{[]string{"radio.region=eu868"}, 18 * 18, 13.5, 1810432 * time.Microsecond, uplink.Datasheet},
+		{[]string{"radio.max_power=5dBm", "radio.spreading_factors=[7]"}, 10 * 3, 4.7, 71936 * time.Microsecond, uplink.Datasheet},
+		{[]string{"radio.module=rylr998", "link.max_power=10mW", "radio.spreading_factors=[7]"}, 11 * 3, 10, 86272 * time.Microsecond, uplink.Datasheet},
+		{[]string{"radio.module=rn2903", "radio.region=us915"}, 17 * 5, 18.5, 205824 * time.Microsecond, uplink.Unconfirmed},
+	} {
+		table := must(Modes(radioConfig(t, c.sets...), nil))(t)
+		var mostDBm float64
+		var longest time.Duration
+		for _, m := range table.Modes {
+			mostDBm, longest = max(mostDBm, m.DBm), max(longest, m.Airtime)
+		}
+		if len(table.Modes) != c.modes || mostDBm != c.mostDBm || longest != c.longest || table.Figures != c.figures || len(table.Notes) != 1 {
+			t.Errorf("%v: %d %s modes, up to %g dBm and %v, with %q", c.sets, len(table.Modes), table.Figures, mostDBm, longest, table.Notes)
+		}
+	}
+}
+
+func TestAnImpossibleRadioIsRefusedByItsKey(t *testing.T) {
+	for sets, key := range map[string]string{
+		"radio.region=us915":     "radio.region",
+		"radio.frequency=915MHz": "radio.frequency",
+		"radio.max_power=-10dBm": "radio.max_power",
+		"radio.powers=[20]":      "radio.powers",
+		"storage.capacity=1mJ":   "storage.capacity",
+
+		"radio.module=rylr998 radio.payload=241":                           "radio.payload",
+		"radio.module=rylr998 radio.spreading_factors=[12]":                "radio.spreading_factors",
+		"radio.module=rn2903 radio.region=us915 radio.bandwidths=[125000]": "radio.region",
+		"radio.region=eu868 radio.frequency=868.65MHz":                     "radio.region",
+		"link.modes=[{name:\tfast,draw:\t1W,rate:\t1}]":                    "link.modes[1].name",
+	} {
+		_, err := Modes(radioConfig(t, strings.Split(sets, " ")...), nil)
+		if refusal, ok := errors.AsType[*config.Error](err); !ok || refusal.Key != key {
+			t.Errorf("%s: %v", sets, err)
+		}
+	}
+}
+
+func TestFiguresComeFromTheConfigThenTheCalibration(t *testing.T) {
+	link := LinkOf(radioConfig(t))
+	link.Modes = []calibration.LinkMode{
+		{Power: 1, SF: 7, BandwidthKHz: 500, Sent: 20, Delivered: 20},
+		{Power: 15, SF: 7, BandwidthKHz: 500, Sent: 400, Delivered: 300, Finalist: true, OverheadS: 0.08},
+	}
+	for _, c := range []struct {
+		set, figures string
+		power        int
+		bits         float64
+	}{
+		{"bench=b", uplink.Calibrated, 15, 192},
+		{"radio.region=eu868", uplink.Calibrated, 1, 256},
+		{"radio.payload=64", uplink.Datasheet, -3, 512},
+		{"link.modes=[{name: sf7-10dBm, draw: 125mW, rate: 0}]", uplink.Configured, 11, 0},
+	} {
+		table := must(Modes(radioConfig(t, c.set), &calibration.File{Link: &link}))(t)
+		if m := table.Modes[0]; table.Figures != c.figures || m.Setting.Power != c.power || math.Abs(m.RateBps*m.PacketS-c.bits) > 1e-9 {
+			t.Errorf("%s: %s figures, starting with %+v", c.set, table.Figures, m)
+		}
+	}
+}
+
+func TestRemedyForEachFailureOfAPort(t *testing.T) {
+	root := t.TempDir()
+	for name, text := range map[string]string{"dev/ttyAMA0": "", "dev/ttyUSB3": "", "proc/consoles": "ttyAMA0   -W- (EC p a)  204:64\n"} {
+		path := filepath.Join(root, name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o644)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, c := range []struct {
+		port  string
+		cause error
+		want  string
+	}{
+		{"ttyUSB0", fs.ErrNotExist, "ttyUSB3"},
+		{"ttyUSB3", fs.ErrPermission, "usermod -aG dialout"},
+		{"ttyUSB3", uart.ErrBusy, "ModemManager"},
+		{"ttyUSB3", lora.ErrSilent, "TX and RX are crossed"},
+		{"ttyUSB3", lora.ErrGarbled, "set radio.baud"},
+		{"ttyAMA0", fs.ErrPermission, "do_serial_cons"},
+		{"ttyAMA0", lora.ErrGarbled, "do_serial_cons"},
+	} {
+		port := serialPort{root: root, device: uplink.Radio, path: filepath.Join(root, "dev", c.port), baud: 57600, module: RadioModules()[0]}
+		if got := port.remedy(c.cause); !strings.Contains(got, c.want) {
+			t.Errorf("%s, %v: %s", c.port, c.cause, got)
 		}
 	}
 }

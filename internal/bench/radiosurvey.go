@@ -38,7 +38,7 @@ func (b *Bench) openForSurvey(stateDir string, opts *survey.Options) error {
 		return err
 	}
 	if cfg.Receiver == nil {
-		return cfg.Errorf("receiver", "the delivery rate needs a second module; add a section such as receiver: {driver: %s, port: /dev/ttyUSB1}", cfg.Radio.Driver)
+		return cfg.Errorf("receiver", "the delivery rate needs a second module; add a receiver section with the driver %s and, for a real module, its port", cfg.Radio.Driver)
 	}
 	if cfg.Supply != nil && (cfg.Supply.Driver == config.Sim) != (cfg.Radio.Driver == config.Sim) {
 		return cfg.Errorf("supply.driver", "the sensor cannot see this radio's draw, since only one of them is simulated; remove the section")

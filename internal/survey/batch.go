@@ -2,6 +2,7 @@ package survey
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -17,6 +18,8 @@ const (
 	// mostFailures of the devices in a row end the survey, retryPause apart.
 	mostFailures = 4
 	retryPause   = 500 * time.Millisecond
+	// parkTries is how often the switch is told to go back, a nap apart.
+	parkTries = 10
 	// nap is the longest sleep between two looks for a request to stop.
 	nap = 100 * time.Millisecond
 	// poll is how often the end of a batch is looked for.
@@ -116,7 +119,7 @@ func (s *survey) sleep(d time.Duration) error {
 func (s *survey) onRadio(t *trial, send func() error) (err error) {
 	if s.Switch != nil {
 		defer func() {
-			if parkErr := s.Switch.Harvest(); parkErr != nil {
+			if parkErr := s.park(); parkErr != nil {
 				err = errors.Join(err, parkErr)
 			}
 		}()
@@ -142,6 +145,16 @@ func (s *survey) onRadio(t *trial, send func() error) (err error) {
 		}
 	}
 	return err
+}
+
+func (s *survey) park() (err error) {
+	for range parkTries {
+		if err = s.Switch.Harvest(); err == nil {
+			return nil
+		}
+		s.Clock.Sleep(nap)
+	}
+	return fmt.Errorf("%w; the switch may be on the radio, so check its wiring and run 'testbedd park'", err)
 }
 
 // send goes on until the trial has reached a count, or something stands in the way.

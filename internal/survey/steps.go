@@ -107,9 +107,17 @@ func (s *survey) race() error {
 }
 
 // confirm counts afresh the modes that would be chosen if their delivery were at
-// the bottom of its interval.
+// the bottom of its interval. One that draws more must be clearly faster: each
+// finalist takes packets from the others.
 func (s *survey) confirm() error {
-	finalists := s.chosen(func(low, _ float64) float64 { return low })
+	var finalists []int
+	fastestBps := 0.0
+	for _, mode := range s.chosen(func(low, _ float64) float64 { return low }) {
+		counts, rateBps := s.trials[mode].counts(), s.modes[mode].RateBps
+		if low, _ := counts.DeliveryInterval(); low*rateBps > fastestBps {
+			finalists, fastestBps = append(finalists, mode), counts.Delivery()*rateBps
+		}
+	}
 	return s.rounds(s.finals, 0, func() []int { return slices.DeleteFunc(slices.Clone(finalists), s.precise) })
 }
 
@@ -144,8 +152,8 @@ func (s *survey) precise(mode int) bool {
 }
 
 // chosen lists the modes that a scheduler would use for some dam, given a delivery
-// rate for each that has carried anything. Times and draws are the model's, so that
-// their noise picks no winner.
+// rate for each that has carried anything, in order of draw. Times and draws are the
+// model's, so that their noise picks no winner.
 func (s *survey) chosen(delivery func(low, high float64) float64) []int {
 	modes := make([]scheduler.Mode, len(s.modes))
 	for i, m := range s.modes {
