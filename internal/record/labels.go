@@ -132,6 +132,9 @@ func (r Run) notes() []string {
 	if r.OptimumApproximate {
 		notes = append(notes, "The optimum is approximate: it is the one computed while running.")
 	}
+	if r.DeliveredBits != nil && r.Packets != nil && r.Packets.Unobserved > 0 {
+		notes = append(notes, "The receiver could not listen for some packets, so delivered is a floor and link loss a ceiling.")
+	}
 	if r.Status == Running {
 		notes = append(notes, "Still running: the figures are those so far.")
 	}

@@ -88,6 +88,16 @@ func TestNotesNameTheRunsThatDiffer(t *testing.T) {
 	}
 }
 
+func TestUnobservedPacketsAreNotTakenForLost(t *testing.T) {
+	totals := someTotals
+	totals.Packets.Unobserved = 1
+	for i, meta := range []Meta{radioOnly, withReceiver} {
+		if notes := strings.Join(Notes([]Run{Summarise(meta, totals, 1000)}), " "); strings.Contains(notes, "delivered is a floor") != (i == 1) {
+			t.Errorf("got %q", notes)
+		}
+	}
+}
+
 func TestLossesOfAWorkedCase(t *testing.T) {
 	// The run made 100 bits of a joule. It left 2 J unspent, a quarter of them held back.
 	want := []float64{200, 150, 50, 40, 10, 150}

@@ -7,6 +7,8 @@ import (
 	"hash/crc32"
 	"math"
 	"math/bits"
+	"slices"
+	"sync"
 )
 
 // blobFormat is a blob's first byte. Version 1 goes on with the number of rows,
@@ -36,19 +38,24 @@ type layout[T any] struct {
 	columns []predictor
 	spread  func(*T, []float64)
 	gather  func(*T, []float64)
+	// leading marks a layout that only decodes the first columns of another.
+	leading bool
 }
 
 func (l layout[T]) encode(records []T) []byte {
-	m := matrix{make([]float64, len(records)*len(l.columns)), len(l.columns)}
+	space := scratches.Get().(*scratch)
+	defer scratches.Put(space)
+	m := space.matrix(len(records), len(l.columns))
 	for i := range records {
 		l.spread(&records[i], m.row(i))
 	}
-	out := append(make([]byte, 0, 64+3*len(m.cells)), blobFormat)
+	out := append(space.blob[:0], blobFormat)
 	out = binary.AppendUvarint(out, uint64(len(records)))
 	for column, p := range l.columns {
 		out = m.appendColumn(out, column, p)
 	}
-	return binary.LittleEndian.AppendUint32(out, crc32.ChecksumIEEE(out))
+	space.blob = binary.LittleEndian.AppendUint32(out, crc32.ChecksumIEEE(out))
+	return slices.Clone(space.blob)
 }
 
 var errBlob = errors.New("its length or checksum is wrong")
@@ -66,11 +73,13 @@ func (l layout[T]) decode(blob []byte) ([]T, error) {
 	if rows > chunkRecords+1 {
 		return nil, damaged("chunk", errBlob)
 	}
-	m := matrix{make([]float64, int(rows)*len(l.columns)), len(l.columns)}
+	space := scratches.Get().(*scratch)
+	defer scratches.Put(space)
+	m := space.matrix(int(rows), len(l.columns))
 	for column, p := range l.columns {
 		m.readColumn(&in, column, p)
 	}
-	if in.short || len(in.rest) > 0 {
+	if in.short || len(in.rest) > 0 && !l.leading {
 		return nil, damaged("chunk", errBlob)
 	}
 	records := make([]T, rows)
@@ -78,6 +87,20 @@ func (l layout[T]) decode(blob []byte) ([]T, error) {
 		l.gather(&records[i], m.row(i))
 	}
 	return records, nil
+}
+
+// scratch is the memory in which one chunk is coded.
+type scratch struct {
+	cells []float64
+	blob  []byte
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+// matrix returns one that still holds old values.
+func (s *scratch) matrix(rows, width int) matrix {
+	s.cells = slices.Grow(s.cells[:0], rows*width)
+	return matrix{s.cells[:rows*width], width}
 }
 
 // matrix holds rows of numbers end to end.

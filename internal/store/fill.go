@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"math"
 
 	"testbedd/internal/record"
@@ -37,19 +38,19 @@ type filler struct {
 
 func newFiller(sink harvestSink) *filler { return &filler{sink: sink, lastW: math.NaN()} }
 
-func (f *filler) add(s *record.Sample) {
-	at := span{f.hidden.endS, s.EndS}
-	if s.Quality == record.Hidden {
-		f.hidden.endS = s.EndS
+func (f *filler) add(s slot) {
+	at := span{f.hidden.endS, s.endS}
+	if s.quality == record.Hidden {
+		f.hidden.endS = s.endS
 		return
 	}
-	powerW := s.PowerW
-	if s.Quality == record.Gap {
+	powerW := s.powerW
+	if s.quality == record.Gap {
 		powerW = math.NaN()
 	}
 	f.closeStretch(powerW)
 	f.sink.known(at, powerW)
-	f.hidden = span{s.EndS, s.EndS}
+	f.hidden = span{s.endS, s.endS}
 	if !math.IsNaN(powerW) {
 		f.lastW = powerW
 	}
@@ -86,11 +87,23 @@ func newHarvestBuilder(samples int64) *harvestBuilder {
 	return b
 }
 
-func (b *harvestBuilder) add(samples []Sample) {
-	for i := range samples {
-		b.harvest.EndS = append(b.harvest.EndS, samples[i].EndS)
-		b.filler.add(&samples[i].Sample)
-	}
+// readHarvest reads a run's harvest, and reports whether it filled any in.
+func readHarvest(ctx context.Context, q querier, run runRow) (h scheduler.Harvest, filled bool, err error) {
+	b := newHarvestBuilder(run.samples)
+	err = shelf{q, run.key, sampleTrack}.scan(ctx, 0, wholeRun, func(c chunk) error {
+		slots, err := slotLayout.decode(c.data)
+		for i := 1; i < len(slots); i++ {
+			b.add(slots[i])
+		}
+		return err
+	})
+	h = b.finish()
+	return h, b.anyHidden, err
+}
+
+func (b *harvestBuilder) add(s slot) {
+	b.harvest.EndS = append(b.harvest.EndS, s.endS)
+	b.filler.add(s)
 }
 
 func (b *harvestBuilder) finish() scheduler.Harvest {

@@ -23,11 +23,22 @@ var sampleLayout = layout[Sample]{
 	},
 }
 
+// slot is the part of a sample that makes up the harvest.
+type slot struct {
+	endS, powerW float64
+	quality      record.Quality
+}
+
+var slotLayout = layout[slot]{
+	columns: sampleLayout.columns[:3], leading: true,
+	gather: func(s *slot, r []float64) { *s = slot{r[0], r[1], record.Quality(r[2])} },
+}
+
 var phaseLayout = layout[scheduler.Phase]{
 	columns: []predictor{steady, joined, steady, steady, steady},
 	spread: func(p *scheduler.Phase, r []float64) {
 		r[0], r[1], r[2], r[3] = p.EndS, p.StartS, p.DrawW, p.RateBps
-		if p.Send {
+		if r[4] = 0; p.Send {
 			r[4] = 1
 		}
 	},

@@ -78,7 +78,7 @@ func TestFilling(t *testing.T) {
 			} else if math.IsNaN(powerW) {
 				s.Quality = record.Gap
 			}
-			b.add([]Sample{{Sample: s}})
+			b.add(slot{s.EndS, s.PowerW, s.Quality})
 		}
 		if got := b.finish().PowerW; !slices.EqualFunc(got, c.want, same) {
 			t.Errorf("%v is filled as %v, want %v", c.given, got, c.want)

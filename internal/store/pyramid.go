@@ -1,6 +1,9 @@
 package store
 
-import "context"
+import (
+	"context"
+	"math"
+)
 
 // A pyramid's shape. Level 1 sums up 32 samples in a bucket, and each further
 // level four buckets of the one below. A chunk holds 128 buckets.
@@ -60,6 +63,17 @@ func (p *pyramid[B]) closeBucket(i int) {
 		t.buckets, t.emitted = t.buckets[:0], true
 	}
 	p.addTo(i+1, &t.open)
+}
+
+// resume takes up a stored pyramid that was never finished. Its full chunks were
+// committed together with their samples, so each level's tail is in the one below.
+func (p *pyramid[B]) resume(ctx context.Context, from shelf) error {
+	return descent[B]{of: p.of, shelf: from, widthS: math.Inf(1), visit: func(b *B, level int) {
+		for len(p.levels) < level {
+			p.levels = append(p.levels, &tier[B]{emitted: true})
+		}
+		p.addTo(level, b)
+	}}.read(ctx, wholeRun)
 }
 
 // finish gives out the rest, up to the first level that fits one chunk.

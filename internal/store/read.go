@@ -41,13 +41,8 @@ func (s *Store) records(ctx context.Context, id string, read func(runRow) error)
 // sample. Gaps are NaN. Hidden stretches are filled in, as filled then reports.
 func (s *Store) Harvest(ctx context.Context, id string) (h scheduler.Harvest, filled bool, err error) {
 	err = s.records(ctx, id, func(run runRow) error {
-		builder := newHarvestBuilder(run.samples)
-		err := eachSampleChunk(ctx, s.readers, run.key, wholeRun, func(samples []Sample) error {
-			builder.add(samples[1:])
-			return nil
-		})
-		h = builder.finish()
-		filled = builder.anyHidden || run.meta.HarvestFilled
+		h, filled, err = readHarvest(ctx, s.readers, run)
+		filled = filled || run.meta.HarvestFilled
 		return err
 	})
 	return h, filled, err

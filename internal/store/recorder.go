@@ -60,7 +60,7 @@ func packWhole[T any](ready *pile, t track[T], records []T) []T {
 
 func (r *recorder) addSample(s *record.Sample) {
 	s.StoredJ, s.DamW = narrow(s.StoredJ), narrow(s.DamW)
-	r.filler.add(s)
+	r.filler.add(slot{s.EndS, s.PowerW, s.Quality})
 	r.samples = append(r.samples, Sample{Sample: *s})
 	r.count++
 	// Knots lie within a thousandth of the run so far of each other.

@@ -91,6 +91,33 @@ func TestSeriesKeepsPeaksAtEveryZoom(t *testing.T) {
 	look()
 }
 
+func TestEveryLevelOfAClosedRunCoversIt(t *testing.T) {
+	s := openNew(t)
+	for _, n := range []int{31, 32, 4095, 4096, 4097, 16_383, 16_384, 20_481} {
+		y := noisyToy(1)
+		run := must(find(t.Context(), s.readers, storeRun(t, s, replayMeta(), y, n).ID))
+		var wantJ float64
+		for _, powerW := range y.harvest().PowerW {
+			wantJ += powerW * stepS
+		}
+		for level, size := 1, firstFan; level == 1 || n/size >= chunkBuckets/fan; level, size = level+1, size*fan {
+			var whole bucket
+			var count int
+			check(t, shelf{s.readers, run.key, sampleTrack}.scan(t.Context(), level, wholeRun, func(c chunk) error {
+				for _, b := range must(bucketLayout.decode(c.data)) {
+					whole.merge(&b)
+					count++
+				}
+				return nil
+			}))
+			if count != (n+size-1)/size || whole.endS != y.totals.DurationS {
+				t.Errorf("%d samples: level %d has %d buckets up to %v s", n, level, count, whole.endS)
+			}
+			near(t, "a level's energy", whole.energyJ, wantJ, 1e-9)
+		}
+	}
+}
+
 func TestSeriesShowsTheOptimumAndEndsAtTheResults(t *testing.T) {
 	s := openNew(t)
 	for _, n := range []int{1, 1500, 70_001} {

@@ -44,7 +44,10 @@ func (s *Store) settle(ctx context.Context, id string, end ending) (record.Run, 
 	}
 	c := &settlement{store: s, run: run}
 	c.run.status, c.run.reason = end.status, end.reason
-	harvest, err := c.readSamples(ctx, end.optimum != nil || run.samples <= maxSolvedSamples)
+	var harvest scheduler.Harvest
+	if err = c.finishPyramid(ctx); err == nil && (end.optimum != nil || run.samples <= maxSolvedSamples) {
+		harvest, err = c.scaledHarvest(ctx)
+	}
 	if err == nil && end.status != record.Complete {
 		err = c.closePhase(ctx)
 	}
@@ -57,24 +60,16 @@ func (s *Store) settle(ctx context.Context, id string, end ending) (record.Run, 
 	return c.run.result(), s.write(ctx, c.save)
 }
 
-// readSamples finishes the run's pyramid and, if asked, returns its scaled harvest.
-func (c *settlement) readSamples(ctx context.Context, wanted bool) (scheduler.Harvest, error) {
-	builder := newHarvestBuilder(0)
-	if wanted {
-		builder = newHarvestBuilder(c.run.samples)
-	}
-	// The pyramid's full chunks were committed together with their samples.
-	top := pyramid[bucket]{of: buckets, emit: func(int, []bucket) {}}
-	err := eachSampleChunk(ctx, c.store.readers, c.run.key, wholeRun, func(samples []Sample) error {
-		addSamples(&top, samples)
-		if wanted {
-			builder.add(samples[1:])
-		}
-		return nil
-	})
-	top.emit = func(level int, rest []bucket) { c.last.add(buckets.pack(level, rest)...) }
-	top.finish()
-	harvest := builder.finish()
+// finishPyramid adds the buckets that had yet to fill a chunk.
+func (c *settlement) finishPyramid(ctx context.Context) error {
+	p := pyramid[bucket]{of: buckets, emit: func(level int, rest []bucket) { c.last.add(buckets.pack(level, rest)...) }}
+	err := p.resume(ctx, shelf{c.store.readers, c.run.key, sampleTrack})
+	p.finish()
+	return err
+}
+
+func (c *settlement) scaledHarvest(ctx context.Context) (scheduler.Harvest, error) {
+	harvest, _, err := readHarvest(ctx, c.store.readers, c.run)
 	for i := range harvest.PowerW {
 		harvest.PowerW[i] *= c.run.meta.Scale
 	}
