@@ -17,59 +17,6 @@ const spillShare = 1e-9
 var ErrTooManyPhases = errors.New(
 	"the schedule would have over 10 million phases: raise the capacity or min_charge, or shorten the trace")
 
-// choice is what a dam leaves open to a node below it: it may share time between
-// two points. They differ only where two modes are equally good.
-type choice struct {
-	damW       float64
-	slow, fast Point
-}
-
-func (l *Link) choiceAt(damW float64) choice {
-	c := choice{damW: damW, slow: l.Best(damW)}
-	c.fast = c.slow
-	for i := 0; i+1 < len(l.hull); i++ {
-		if l.hull[i].untilW == damW {
-			c.fast = l.hull[i+1].Point
-		}
-	}
-	return c
-}
-
-// netW is the range of the mean power that flows into the store at a harvest.
-func (c *choice) netW(powerW float64) (least, most float64) {
-	switch {
-	case powerW > c.damW:
-		return powerW, powerW
-	case powerW < c.damW:
-		return -c.fast.DrawW, -c.slow.DrawW
-	}
-	return -c.fast.DrawW, powerW
-}
-
-// band is the range of levels from which the rest of the optimum can be had.
-type band struct{ needJ, roomJ float64 }
-
-// bands gives the band at each slot's end. The store must be empty where the
-// dam rises and at the end, and full where the dam falls.
-func bands(h Harvest, s Setup, damW []float64) []band {
-	out, limitJ := make([]band, len(damW)), s.limitJ()
-	var b band
-	c := choice{damW: math.NaN()}
-	for i := len(damW) - 1; i >= 0; i-- {
-		if damW[i] != c.damW {
-			if b = (band{}); damW[i] > c.damW {
-				b = band{limitJ, limitJ}
-			}
-			c = s.Link.choiceAt(damW[i])
-		}
-		out[i] = b
-		forS := h.EndS[i] - h.startS(i)
-		least, most := c.netW(usableW(h.PowerW[i]))
-		b = band{min(max(b.needJ-most*forS, 0), limitJ), min(max(b.roomJ-least*forS, 0), limitJ)}
-	}
-	return out
-}
-
 // countPhases estimates a schedule's length, so that it is allocated once or
 // refused at once.
 func countPhases(plan Harvest, s Setup, damW []float64) float64 {
@@ -102,90 +49,110 @@ func follow(h, plan Harvest, s Setup, damW []float64) ([]Phase, error) {
 		return nil, ErrTooManyPhases
 	}
 	t := newTape(h, s, make([]Phase, 0, int(count*1.02)))
-	c := choice{damW: math.NaN()}
+	f := follower{tape: t, choice: choice{damW: math.NaN()}}
 	for i, b := range bands(plan, s, damW) {
-		if damW[i] != c.damW {
-			c = s.Link.choiceAt(damW[i])
+		if damW[i] != f.damW {
+			f.choice = s.Link.choiceAt(damW[i])
 		}
-		powerW, endS := usableW(plan.PowerW[i]), plan.EndS[i]
-		for charged := false; t.nowS < endS; {
+		f.band, f.powerW, f.endS, f.charged = b, usableW(plan.PowerW[i]), plan.EndS[i], false
+		f.sendsNext = i+1 < len(damW) && usableW(plan.PowerW[i+1]) < damW[i+1]
+		for t.nowS < f.endS {
 			if len(t.phases) > limit {
 				return nil, ErrTooManyPhases
 			}
-			charged = t.move(&c, b, powerW, endS, charged)
+			f.move()
 		}
 	}
 	t.closeWell(s.Link)
 	return t.finish(), nil
 }
 
-// move takes one step within a slot that ends at endS. Where the dam leaves a
-// choice, it stays in the phase under way for as long as the band allows. It
-// reports whether it has charged as long as it planned to, and is told that of
-// the step before.
-func (t *tape) move(c *choice, b band, powerW, endS float64, charged bool) bool {
-	nowS := t.nowS
-	leftS, tinyS := endS-nowS, 4*epsilon*endS
-	if nowS < t.chargedS {
-		t.charge(min(t.chargedS, endS))
-		return false
-	}
-	point, chargeS, sendS := c.slow, 0.0, leftS
-	switch {
-	case point.DrawW == 0 && c.fast.DrawW == 0:
-		t.charge(endS)
-		return false
-	case powerW > c.damW:
-		chargeS, sendS = leftS, 0
-	case powerW == c.damW:
-		chargeS = min((b.roomJ-t.levelJ+point.DrawW*leftS)/(powerW+point.DrawW), leftS)
-		sendS = min((t.levelJ+powerW*leftS-b.needJ)/(powerW+point.DrawW), leftS)
-		if powerW > 0 {
-			chargeS = min(chargeS, (t.limitJ-t.levelJ)/powerW)
-		}
-	}
-	stop := t.sending || charged || nowS == 0 && chargeS < t.minChargeS // whether sending goes first
-	if c.fast.DrawW != point.DrawW && powerW <= c.damW {
-		overJ := t.levelJ - point.DrawW*leftS - b.roomJ
-		if fastS := overJ / (c.fast.DrawW - point.DrawW); overJ > slack*t.levelJ && fastS > tinyS {
-			point, sendS = c.fast, min(fastS, leftS)
-		}
-	}
-	if t.minChargeS > 0 && t.limitJ < inf && (!t.charging() || t.full()) {
-		if spillJ := t.spillJ(); spillJ > 0 {
-			sendS, stop = max(sendS, spillJ/point.DrawW), true
-		}
-	}
-	sendS = min(sendS, t.levelJ/point.DrawW)
+// follower writes one slot of a plan at a time to a tape.
+type follower struct {
+	*tape
+	choice
+	band
+	powerW, endS float64
+	sendsNext    bool // the next slot is below its dam
+	charged      bool // the last move in this slot charged for as long as it meant to
+}
 
-	// Rounding must not break a charging phase, nor open one.
-	if chargeS > tinyS && leftS-chargeS < slack*leftS {
-		chargeS = leftS
+// move takes one step. Where the dam leaves a choice, it stays in the phase under
+// way for as long as the band allows.
+func (f *follower) move() {
+	nowS := f.nowS
+	switch {
+	case nowS < f.chargedS:
+		f.charge(min(f.chargedS, f.endS))
+		return
+	case f.fast.DrawW == 0:
+		f.charge(f.endS)
+		return
 	}
-	if t.sending && leftS-sendS < slack*leftS {
-		sendS = leftS
+	leftS, tinyS := f.endS-nowS, 4*epsilon*f.endS
+	point, chargeS, sendS := f.leeway(leftS, tinyS)
+	sendFirst := f.sending || f.charged || chargeS <= tinyS || nowS == 0 && chargeS < f.minChargeS
+	if f.minChargeS > 0 && f.limitJ < inf && sendS < leftS && (!f.charging() || f.full()) {
+		if roomS := f.roomS(point); roomS > tinyS {
+			sendS, sendFirst = max(sendS, roomS), true
+		}
 	}
-	if (sendS > tinyS || t.sending && sendS == leftS) && (stop || chargeS <= tinyS) {
-		if t.send(point, snap(nowS+sendS, endS)); t.nowS > nowS {
-			return false
+	if sendFirst && (sendS > tinyS || f.sending && sendS == leftS) {
+		if f.send(point, snap(nowS+sendS, f.endS)); f.nowS > nowS+tinyS || f.nowS == f.endS {
+			f.charged = false
+			return
 		}
 	}
 	if chargeS <= tinyS {
 		// The store is empty against the plan: charge for what the slot can spend.
-		chargeS = max(min(leftS*point.DrawW/(powerW+point.DrawW), t.limitJ/powerW), 2*tinyS)
+		chargeS = max(min(leftS*point.DrawW/(f.powerW+point.DrawW), f.limitJ/f.powerW), 2*tinyS)
 	}
-	t.fill(snap(nowS+chargeS, endS))
-	return true
+	f.fill(snap(f.nowS+chargeS, f.endS))
+	f.charged = true
 }
 
-// spillJ is how much of the store to spend before a charging phase of the
-// shortest length, begun now, has room for its harvest.
-func (t *tape) spillJ() float64 {
-	spillJ := t.levelJ + t.ahead.gainJ(t.nowS) - t.limitJ
-	if spillJ < spillShare*t.limitJ {
+// leeway is how long the node may charge from now on, and how long it may send,
+// and still end the slot within the band.
+func (f *follower) leeway(leftS, tinyS float64) (point Point, chargeS, sendS float64) {
+	point, sendS = f.slow, leftS
+	if f.powerW > f.damW {
+		return point, leftS, 0
+	}
+	overJ := f.levelJ - point.DrawW*leftS - f.roomJ
+	if f.powerW == f.damW {
+		chargeS = min(-overJ/(f.powerW+point.DrawW), leftS)
+		sendS = min((f.levelJ+f.powerW*leftS-f.needJ)/(f.powerW+point.DrawW), leftS)
+		if f.powerW > 0 {
+			chargeS = min(chargeS, (f.limitJ-f.levelJ)/f.powerW)
+		}
+		// Rounding must not break a charging phase, nor open one. Nor is one worth
+		// opening that would have to last over twice as long as is needed.
+		if leftS-chargeS < slack*leftS {
+			chargeS = leftS
+		}
+		if restS := leftS - sendS; f.sending && restS < slack*leftS || f.sendsNext && restS < f.minChargeS/2 {
+			sendS = leftS
+		}
+	}
+	if extraW := f.fast.DrawW - point.DrawW; extraW > 0 && overJ > max(slack*f.levelJ, extraW*tinyS) {
+		point, sendS = f.fast, min(overJ/extraW, leftS)
+	}
+	return point, chargeS, min(sendS, f.levelJ/point.DrawW)
+}
+
+// roomS is how long to send before the shortest charging phase has room for its
+// harvest. It is less where waiting that long would miss the harvest.
+func (f *follower) roomS(p Point) float64 {
+	gainJ := f.ahead.gainJ(f.nowS)
+	spillJ := min(f.levelJ+gainJ-f.limitJ, f.levelJ)
+	if spillJ < spillShare*f.limitJ {
 		return 0
 	}
-	return spillJ
+	forS, later := min(spillJ/p.DrawW, f.endS-f.nowS), f.ahead
+	if later.gainJ(f.nowS+forS) < min(gainJ, f.limitJ)/2 {
+		return min(forS, f.endS-f.nowS-f.minChargeS)
+	}
+	return forS
 }
 
 // snap takes a time within a few roundings of endS, or past it, to be endS.

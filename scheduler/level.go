@@ -42,6 +42,7 @@ type levelCurve struct {
 	counting bool
 }
 
+// newLevelCurve makes room for a number of steps.
 func newLevelCurve(s Setup, steps int) *levelCurve {
 	start := piece{gainJ: s.startJ()}
 	return &levelCurve{link: s.Link, limitJ: s.limitJ(), steps: stepQueue{middle: make(intervalHeap, 0, steps)}, bottom: start, top: start}

@@ -1,3 +1,5 @@
+//go:build unix
+
 package scheduler
 
 import (
@@ -5,9 +7,19 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"syscall"
 	"testing"
-	"time"
 )
+
+// processorS is the processor time used so far, the collector's and the kernel's included.
+func processorS(b *testing.B) float64 {
+	b.Helper()
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+		b.Fatal(err)
+	}
+	return float64(usage.Utime.Nano()+usage.Stime.Nano()) / 1e9
+}
 
 // fastestOf times each piece of work in turn, for as long as the benchmark runs,
 // and keeps the best time of each. Their ratios hold on a busy machine too.
@@ -17,9 +29,9 @@ func fastestOf(b *testing.B, work ...func()) []float64 {
 	for b.Loop() {
 		for i, f := range work {
 			runtime.GC()
-			start := time.Now()
+			startS := processorS(b)
 			f()
-			bestS[i] = min(bestS[i], time.Since(start).Seconds())
+			bestS[i] = min(bestS[i], processorS(b)-startS)
 		}
 	}
 	b.ReportMetric(0, "ns/op")
