@@ -20,10 +20,26 @@ func smooth(h Harvest, s Setup) (Harvest, bool) {
 	room := int(min(float64(len(h.EndS)), 4*h.DurationS()/s.MinChargeS)) + 1
 	p.EndS, p.PowerW = make([]float64, 0, room), make([]float64, 0, room)
 	p.addAll(h, s.MinChargeS)
-	for i, powerW := range p.PowerW {
-		p.PowerW[i] = min(powerW, capW)
+	if strong {
+		flatten(p.Harvest, capW, s.MinChargeS)
 	}
 	return p.Harvest, true
+}
+
+// flatten cuts a harvest off at capW, which fills the store in minChargeS. A
+// stronger burst fills it sooner, so a charging phase may start ahead of the
+// burst, and the burst counts from then.
+func flatten(h Harvest, capW, minChargeS float64) {
+	for i, powerW := range h.PowerW {
+		if powerW <= capW {
+			continue
+		}
+		h.PowerW[i] = capW
+		if i > 0 && h.PowerW[i-1] < capW/2 {
+			earlyS := minChargeS * (powerW - capW) / (powerW - h.PowerW[i-1])
+			h.EndS[i-1] = max(h.EndS[i-1]-earlyS, h.startS(i-1))
+		}
+	}
 }
 
 // pooler builds a harvest in which no peak is shorter than minS.
