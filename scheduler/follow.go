@@ -63,7 +63,7 @@ func follow(h, plan Harvest, s Setup, damW []float64) ([]Phase, error) {
 			f.move()
 		}
 	}
-	t.closeWell(s.Link)
+	t.closeWell(s)
 	return t.finish(), nil
 }
 

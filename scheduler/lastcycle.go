@@ -5,8 +5,16 @@ import "slices"
 // closeWell mends the end of a tape whose last charging phase was stretched to
 // the shortest length, or cut short by the end. That leaves energy unspent, so
 // one cycle may send more than the last one or two do.
-func (t *tape) closeWell(link *Link) {
-	h := t.harvest.Harvest
+func (t *tape) closeWell(s Setup) {
+	h, link := t.harvest.Harvest, s.Link
+	lastS := h.DurationS()
+	first := slices.IndexFunc(t.phases, func(p Phase) bool { return !p.Send })
+	if first > 0 && t.phases[first].StartS > lastS-t.minChargeS {
+		// The initial energy nearly lasts, so spread it over the whole time.
+		*t = *newTape(h, s, t.phases[:0])
+		t.spend(link.around(t.levelJ/lastS), lastS)
+		return
+	}
 	var best struct {
 		phase                   int
 		levelJ, sendS, moreBits float64
@@ -33,7 +41,7 @@ func (t *tape) closeWell(link *Link) {
 	t.phases = t.phases[:best.phase]
 	t.harvest.slot, _ = slices.BinarySearch(h.EndS, t.nowS)
 	t.charge(best.sendS)
-	t.spend(link.around(t.levelJ/(h.DurationS()-t.nowS)), h.DurationS())
+	t.spend(link.around(t.levelJ/(lastS-t.nowS)), lastS)
 }
 
 // lastCycle finds when to stop charging, from fromS on, so that sending from

@@ -103,6 +103,10 @@ func (t *tape) finish() []Phase {
 	for first > 0 && t.phases[first-1].Send {
 		first--
 	}
+	if first == 0 && endS-t.phases[last].StartS <= 4*slack*endS {
+		t.phases[last-1].EndS = endS // only a rounding was missing
+		return t.phases[:last]
+	}
 	if first == 0 {
 		return lengthenLast(t.phases, t.minChargeS)
 	}
