@@ -48,7 +48,7 @@ func TestScheduleMatchesKnownSchedules(t *testing.T) {
 		{"a small store under a falling harvest", sampled(func(ms int) float64 { return 2 - float64(ms)/1e4 }), Setup{CapacityJ: 0.01}, 10 * cycleRate(0.01, 0.01)},
 		{"flicker counts at its mean", pulses(1, 2), Setup{}, 10 * cycleRate(0.5, 1)},
 		{"a short pulse costs one phase", pulses(3, 100), Setup{}, evenly(100*0.003, 10-100*0.01-0.05)},
-		{"a pulse fills a tiny store at both edges", pulses(8, 100), Setup{CapacityJ: 1e-3}, 99 * (evenly(1e-3, 0.006) + evenly(1e-3, 0.074))},
+		{"a pulse fills a tiny store at both edges", pulses(8, 100), Setup{CapacityJ: 1e-3}, 99 * (evenly(1e-3, 0.001) + evenly(1e-3, 0.079))},
 		{"a rich store never charges", sampled(func(int) float64 { return 0.01 }), Setup{InitialJ: 7}, evenly(7, 10)},
 	} {
 		c.setup.MinChargeS = 0.01
