@@ -1,11 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -140,20 +140,7 @@ func (a *app) checkOptimumFlags(arg string, f *optimumFlags) error {
 	if f.schedule != "" && f.schedule == f.dams {
 		return usagef("--schedule and --dams both name %s; give each its own file", f.dams)
 	}
-	trace, _ := os.Stat(arg) // nil unless the trace is a file
-	for _, path := range []string{f.schedule, f.dams} {
-		out, err := os.Stat(path)
-		if err != nil {
-			continue
-		}
-		if os.SameFile(out, trace) {
-			return usagef("%s is the trace itself; name another file", path)
-		}
-		if err := a.checkNotStore(path); err != nil {
-			return err
-		}
-	}
-	return nil
+	return cmp.Or(a.checkOutput(f.schedule, arg), a.checkOutput(f.dams, arg))
 }
 
 func (a *app) solveOptimum(ctx context.Context, method string, h scheduler.Harvest, s scheduler.Setup) (scheduler.Optimum, error) {

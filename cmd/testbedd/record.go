@@ -58,7 +58,7 @@ The trace grows in FILE.partial, which survives a crash, and becomes FILE at the
 			case a.json && f.output == "-":
 				return usagef("--json and the trace cannot share standard output; add -o FILE")
 			}
-			if err := a.checkNotStore(f.output); err != nil {
+			if err := a.checkOutput(f.output); err != nil {
 				return err
 			}
 			return a.holdBench(func(b *bench.Bench, stateDir string) error { return a.record(cmd.Context(), b, stateDir, f) })

@@ -60,7 +60,7 @@ calibration. Models then stand in for its real devices, and nothing transmits.`,
 
 func (a *app) replay(cmd *cobra.Command, arg string, f *replayFlags) (err error) {
 	ctx := cmd.Context()
-	if err := errors.Join(checkPolicies(f.policies), checkSpeed(f.speed, false)); err != nil {
+	if err := errors.Join(checkPolicies(f.policies), checkSpeed(f.speed, false), a.checkOutput(f.schedule, arg)); err != nil {
 		return err
 	}
 	loaded, err := a.loadTrace(ctx, arg, f.trace)

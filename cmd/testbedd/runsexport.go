@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -74,27 +73,12 @@ func (a *app) exportRun(ctx context.Context, s *store.Store, id, data, output st
 	if output == "" || output == "-" {
 		return write(a.stdout)
 	}
-	if err := a.checkNotStore(output); err != nil {
+	if err := a.checkOutput(output); err != nil {
 		return err
 	}
 	if err := atomicfile.Write(output, write); err != nil {
 		return err
 	}
 	a.notef("Wrote the %s of run %s to %s.", data, run.ID, output)
-	return nil
-}
-
-// checkNotStore refuses an output file that would replace the run store.
-func (a *app) checkNotStore(output string) error {
-	dir, err := a.stateDir()
-	if err != nil {
-		return err
-	}
-	target, _ := os.Stat(output) // nil for a new file
-	for _, suffix := range []string{"", "-wal", "-shm"} {
-		if own, err := os.Stat(filepath.Join(dir, store.FileName+suffix)); err == nil && os.SameFile(own, target) {
-			return usagef("%s is the run store itself; name another file", output)
-		}
-	}
 	return nil
 }

@@ -68,7 +68,7 @@ An .svg, .pdf or .png file is a figure of one run, or of several side by side.
 			if err := f.check(cmd); err != nil {
 				return err
 			}
-			if err := a.checkNotStore(f.output); err != nil {
+			if err := a.checkOutput(f.output); err != nil {
 				return err
 			}
 			return a.withStoredRuns(func(s *store.Store) error { return a.report(cmd.Context(), s, args, f) })

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -47,11 +46,7 @@ func (a *app) checkTraceOutput(output traceOutput, input string) error {
 	if output == "-" && a.json {
 		return usagef("--json and the trace cannot share standard output; add -o FILE")
 	}
-	in, _ := os.Stat(input) // nil unless it is a file
-	if out, err := os.Stat(string(output)); err == nil && output != "-" && os.SameFile(in, out) {
-		return usagef("%s is the recording itself; name another file", output)
-	}
-	return a.checkNotStore(string(output))
+	return a.checkOutput(string(output), input)
 }
 
 // writeTrace writes a file whole or not at all.

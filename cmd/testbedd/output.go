@@ -1,0 +1,30 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+
+	"testbedd/internal/store"
+)
+
+// checkOutput refuses an output file that would replace one of the command's
+// inputs, its config or the run store. An input need not be a file.
+func (a *app) checkOutput(output string, inputs ...string) error {
+	target, _ := os.Stat(output) // nil for a new file
+	replaces := func(path string) bool {
+		other, err := os.Stat(path)
+		return err == nil && os.SameFile(other, target)
+	}
+	for _, input := range append(inputs, a.configName) {
+		if replaces(input) {
+			return usagef("%s is the command's input itself; name another file", output)
+		}
+	}
+	dir, noDir := a.stateDir()
+	for _, suffix := range []string{"", "-wal", "-shm"} {
+		if noDir == nil && replaces(filepath.Join(dir, store.FileName+suffix)) {
+			return usagef("%s is the run store itself; name another file", output)
+		}
+	}
+	return nil
+}
