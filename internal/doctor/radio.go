@@ -15,8 +15,9 @@ import (
 )
 
 const (
-	// testPackets go out in each mode that is tried.
+	// testPackets go out in each mode that is tried, and up to mostPackets until one arrives.
 	testPackets = 3
+	mostPackets = 8
 	testMark    = 0xD0C70
 )
 
@@ -94,7 +95,7 @@ func (e *examination) checkLink(u *bench.Uplink) {
 	var counts record.PacketCounts
 	u.Begin(testMark)
 	for _, mode := range slices.Compact([]int{first, strongest}) {
-		if u.Table().PerHour > 0 && u.Spare() < testPackets*modes[mode].Airtime {
+		if u.Table().PerHour > 0 && u.Spare() < mostPackets*modes[mode].Airtime {
 			e.skip(uplink.Receiver, fmt.Sprintf("the duty cycle has only %v of airtime left, too little for test packets", u.Spare().Round(time.Millisecond)))
 			return
 		}
@@ -125,7 +126,7 @@ func (e *examination) sendTest(u *bench.Uplink, mode int) (counts record.PacketC
 		defer func() { err = errors.Join(err, e.antenna.Harvest()) }()
 		err = e.antenna.Transmit()
 	}
-	for err == nil && counts.Sent < testPackets && e.ctx.Err() == nil {
+	for err == nil && counts.Sent < mostPackets && (counts.Sent < testPackets || counts.Delivered == 0) && e.ctx.Err() == nil {
 		out := u.Send(mode)
 		counts.Add(out.Counts)
 		if err = out.Err; out.Packet.Fate == record.Delivered {
