@@ -1,6 +1,6 @@
 // uPlot axes whose ticks carry their unit.
 
-import { runTime, scale } from "./format.js";
+import { digits, runTime, scale } from "./format.js";
 import { color } from "./theme.js";
 
 const clockSteps = [10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
@@ -26,7 +26,7 @@ function multiples(step, low, high) {
 }
 
 function labels(ticks, [factor, symbol]) {
-  return ticks.map((tick) => `${Number((tick / factor).toPrecision(10))} ${symbol}`);
+  return ticks.map((tick) => `${digits(Number((tick / factor).toPrecision(10)))} ${symbol}`);
 }
 
 function style() {

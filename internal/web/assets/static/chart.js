@@ -57,7 +57,7 @@ export class Chart {
   show(panel, range) {
     this.#panel = { lines: [], shades: [], lanes: [], faults: [], ...panel };
     this.#range = range;
-    Object.assign(this.#figure.dataset, { chart: panel.key, from: range[0], to: range[1] });
+    this.#figure.dataset.chart = panel.key;
     this.#holder.ariaLabel = `${panel.title} over time`;
     fill(this.#caption, legend(this.#panel, this.#hiddenLines, (name) => {
       if (!this.#hiddenLines.delete(name)) this.#hiddenLines.add(name);
@@ -126,6 +126,7 @@ export class Chart {
       hooks: {
         drawAxes: [(plot) => this.#panel.shades.forEach((shade) => paintShade(plot, shade))],
         draw: [(plot) => {
+          Object.assign(this.#figure.dataset, { from: plot.scales.x.min, to: plot.scales.x.max });
           this.#panel.lanes.forEach((lane, row) => paintLane(plot, lane, row));
           this.#panel.faults.forEach((fault) => paintFault(plot, fault));
         }],

@@ -18,8 +18,14 @@ export function scale(value, unit) {
 
 // Go rounds a value that lies exactly halfway to the even digit, and toPrecision does not.
 function fourDigits(value) {
-  const [digits, exponent] = value.toExponential(30).split("e");
-  return /\.\d\d[02468]50*$/.test(digits) ? Number(`${digits.replace(/50*$/, "")}e${exponent}`) : Number(value.toPrecision(4));
+  const [mantissa, exponent] = value.toExponential(30).split("e");
+  return /\.\d\d[02468]50*$/.test(mantissa) ? Number(`${mantissa.replace(/50*$/, "")}e${exponent}`) : Number(value.toPrecision(4));
+}
+
+/** A number in full, or with an exponent where that would take many zeros. */
+export function digits(value) {
+  const size = Math.abs(value);
+  return size === 0 || (size >= 1e-4 && size < 1e6) ? String(value) : value.toExponential().replace(/e([+-])(\d)$/, (_, sign, digit) => `e${sign}0${digit}`);
 }
 
 /** Four significant digits and an SI prefix: "153.3 µW". */
@@ -27,7 +33,7 @@ export function si(value, unit) {
   if (value == null) return unknown;
   const rounded = fourDigits(value);
   const [factor, symbol] = scale(rounded, unit);
-  return `${fourDigits(rounded / factor)} ${symbol}`;
+  return `${digits(fourDigits(rounded / factor))} ${symbol}`;
 }
 
 export function percent(share) {
