@@ -44,7 +44,12 @@ func (a *app) loadConfig(fallback string) (config.Config, error) {
 	if err != nil {
 		return config.Config{}, err
 	}
-	return config.Load(src, a.sets...)
+	cfg, err := config.Load(src, a.sets...)
+	if cfg.IdleCurve() {
+		a.warnf("link.gain, bandwidth, efficiency and circuit_power have no effect beside a radio or link.modes; " +
+			"for Shannon's curve, use --config paper")
+	}
+	return cfg, err
 }
 
 // stateDir is the folder of the run store and the calibration file. It may not

@@ -72,6 +72,16 @@ func (l *Link) check(key string, c *Config) error {
 	return nil
 }
 
+// IdleCurve reports whether Shannon's curve was changed although a table of
+// modes takes its place.
+func (c *Config) IdleCurve() bool {
+	var usual Link
+	usual.defaults()
+	l := c.Link
+	changed := l.Gain != usual.Gain || l.BandwidthHz != usual.BandwidthHz || l.CircuitW != usual.CircuitW || l.Efficiency != usual.Efficiency
+	return changed && (c.Radio != nil || len(l.Modes) > 0)
+}
+
 // Mode is one row of a table of modes.
 type Mode struct {
 	Name    string  `yaml:"name"`
