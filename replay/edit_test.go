@@ -97,6 +97,7 @@ func roundTrip(trace Trace, stepS float64) (Trace, string, error) {
 func TestNativeFormReadsBack(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		trace := anyTrace(rt)
+		trace.PowerW[rapid.IntRange(0, len(trace.EndS)-1).Draw(rt, "a reading")] = 1
 		back, text, err := roundTrip(trace, rapid.SampledFrom([]float64{0, 0.1, 300}).Draw(rt, "usual step"))
 		if err != nil || !sameTrace(back, trace, 1e-14) {
 			rt.Fatalf("%s\nreads as %v, %v", text, back, err)

@@ -20,13 +20,18 @@ type field struct {
 	unitsBeside bool
 	// mark is the decimal mark, or zero while that is open.
 	mark byte
+	// borrowed means that only other columns prove the mark. grouped then counts
+	// the numbers like 1,500 that it makes thousands of.
+	borrowed bool
+	grouped  tally
 }
 
 // newField takes the unit from the header, or else from the first rows. It may find none.
 func (s *sheet) newField(c column, flag string) *field {
 	f := &field{column: c, sheet: s, flag: flag, unit: c.label.Unit, mark: s.mark, unitsBeside: s.holdsUnits(c.index + 1)}
 	if !s.markGiven {
-		f.mark = cmp.Or(s.provenMark(c), s.mark)
+		own := s.provenMark(c)
+		f.mark, f.borrowed = cmp.Or(own, s.mark), own == 0
 	}
 	if f.unit.Kind == cell.None {
 		f.unit = s.cellUnit(c)
@@ -83,6 +88,8 @@ func (f *field) parse(raw []byte, row [][]byte, line int) (cell.Decimal, cell.Un
 		return cell.Decimal{}, f.unit, refuse(line, "the %q in %s could mark decimals or thousands; %s", doubt, quote(raw), f.markAdvice())
 	} else if f.mark == 0 {
 		f.mark = doubt
+	} else if f.borrowed && doubt != 0 && doubt != f.mark {
+		f.grouped.add(line)
 	}
 	d, ok := n.With(f.mark)
 	if !ok {

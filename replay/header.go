@@ -137,6 +137,12 @@ func (s *sheet) align(line headLine) []string {
 	}
 	cells := s.separator.split(nil, text)
 	if !s.separator.isSpacing() && len(cells) >= s.needed {
+		// A header like "Power, mW" has more cells than the rows below it.
+		for i := len(cells) - 1; i > 0 && len(cells) > len(s.sample[0].cells); i-- {
+			if s.separator == ',' && cell.OnlyUnit(cell.Text(cells[i])).Kind != cell.None && cell.ParseLabel(cell.Text(cells[i-1])).Unit.Kind == cell.None {
+				cells = slices.Replace(cells, i-1, i+1, slices.Concat(cells[i-1], []byte(", "), cells[i]))
+			}
+		}
 		return s.place(cells, nil)
 	}
 	ways := [][][]byte{cells}

@@ -108,7 +108,7 @@ func (p *parser) next() (sample, error) {
 		switch {
 		case p.lines.unended && p.report.Rows > 0 && p.isCut(s, wanted, err):
 			p.report.warn("cut", p.lines.number, "the last line, %s, is cut short and left out", quote(p.line))
-		case err != nil && !p.isText():
+		case err != nil && (p.long != nil || !p.isText()):
 			return s, err
 		case err != nil:
 			if p.foot.add(p.lines.number); p.foot.rows == 1 {
@@ -241,8 +241,11 @@ func (p *parser) backward(s sample) error {
 
 // finish returns io.EOF, unless no row was read.
 func (p *parser) finish() error {
-	if p.report.Rows > 0 {
+	if p.levels.readings > 0 {
 		return io.EOF
+	}
+	if f := p.meter.first; p.report.Rows > 0 {
+		return refuse(p.firstLine, "every reading is empty or NaN; if column %v is the wrong one, name another with %s", f.column, f.flag)
 	}
 	for _, f := range p.filters {
 		if !f.matched {
@@ -259,6 +262,11 @@ func (p *parser) finish() error {
 func (p *parser) summarise(r *Report) {
 	if r.Decimal = "point"; p.meter.first.mark == ',' {
 		r.Decimal = "comma"
+	}
+	for _, f := range []*field{p.meter.first, p.meter.second} {
+		if f != nil && f.grouped.rows > 0 {
+			r.warn("decimal", f.grouped.line, "column %v is read with thousands marks, since other columns have the decimal mark %q; if that is wrong, give --decimal", f.column, f.mark)
+		}
 	}
 	if p.foot.rows > 0 {
 		r.warn("skipped", p.foot.line, "left out %s of text below the last row", count(p.foot.rows, "line"))

@@ -54,7 +54,7 @@ type Origin struct {
 
 // Warning is something that may be wrong with a file that could be read.
 type Warning struct {
-	// Kind is unit, column, rf, gap, negative, skipped, cut, clock, clipping,
+	// Kind is unit, decimal, column, rf, gap, negative, skipped, cut, clock, clipping,
 	// quantisation or empty.
 	Kind string `json:"kind"`
 	// Line is the first that it concerns, or zero for the whole file.

@@ -2,7 +2,9 @@ package replay
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"testbedd/replay/internal/cell"
@@ -70,6 +72,9 @@ func (p *parser) wantsField() (bool, error) {
 	if l.passed[string(raw)] {
 		return false, nil
 	}
+	if slices.ContainsFunc(p.cells, func(other []byte) bool { return string(other) == l.names.header }) {
+		return false, p.checkNewHeader()
+	}
 	name := cell.Text(raw)
 	label := cell.ParseLabel(name)
 	if l.want == "" && (label.Kind != l.role.kind || label.Has("shunt")) || l.want != "" && !strings.EqualFold(name, l.want) && !sameLabel(label, cell.ParseLabel(l.want)) {
@@ -88,6 +93,21 @@ func (p *parser) wantsField() (bool, error) {
 		l.value.unit = cell.OnlyUnit(cell.Text(cellAt(p.cells, l.value.index+1)))
 	}
 	return true, p.adopt(l.value, l.role, l.unit)
+}
+
+// checkNewHeader allows a table with other tags, if it leaves the columns in use where they were.
+func (p *parser) checkNewHeader() error {
+	used := []column{p.long.names, p.columns[p.long.value.index]}
+	if p.clock != nil {
+		used = append(used, p.clock.column)
+	}
+	for _, f := range p.filters {
+		used = append(used, f.column)
+	}
+	if slices.ContainsFunc(used, func(c column) bool { return string(cellAt(p.cells, c.index)) != c.header }) {
+		return refuse(p.lines.number, "this header moves the columns of the one on line %d; export a single measurement", p.headerLine)
+	}
+	return nil
 }
 
 // absent explains that no row had the field.
@@ -116,7 +136,7 @@ type series struct {
 }
 
 // seriesNames are the headers of such columns, without any "_id" or "_name".
-var seriesNames = strings.Fields("sensor device node host channel ch address addr entity bench run tags table name measurement")
+var seriesNames = strings.Fields("id sensor device node host channel ch address addr entity bench run tags table name measurement")
 
 func (p *parser) findSeries() error {
 	free := map[int]bool{}
@@ -136,8 +156,7 @@ func (p *parser) findSeries() error {
 	for _, c := range p.columns {
 		_, taken := p.taken[c.index]
 		name := strings.TrimSuffix(strings.TrimSuffix(c.label.Name, "_id"), "_name")
-		// Without a unit, an "id" that counts up never returns to an earlier value.
-		isSeries := slices.Contains(seriesNames, name) && (c.usual != numeric || p.isWhole(c)) || name == "id"
+		isSeries := slices.Contains(seriesNames, name) && (c.usual != numeric || p.hasFewValues(c)) || p.alternates(c)
 		if isSeries && c.label.Unit.Kind == cell.None && !taken && (p.long == nil || c.index != p.long.names.index) {
 			p.series = append(p.series, &series{column: c})
 		}
@@ -146,17 +165,27 @@ func (p *parser) findSeries() error {
 	return nil
 }
 
-// isWhole reports whether a column's first rows hold a few whole numbers, as
-// the numbers of channels would be, and not readings.
-func (s *sheet) isWhole(c column) bool {
+// hasFewValues reports whether a column's first rows hold a few names or whole
+// numbers, as channels have, and not readings.
+func (s *sheet) hasFewValues(c column) bool {
 	seen := map[string]bool{}
 	for _, h := range s.sample {
 		raw := cellAt(h.cells, c.index)
-		if seen[string(raw)] = true; bytes.ContainsAny(raw, ".,") {
+		if seen[string(raw)] = true; c.usual == numeric && bytes.ContainsAny(raw, ".,") {
 			return false
 		}
 	}
 	return len(seen) <= 16
+}
+
+// alternates reports whether a column of text changes in each of the first rows.
+func (s *sheet) alternates(c column) bool {
+	for i := 1; i < len(s.sample); i++ {
+		if s.sample[i].at(c.index) != prose || bytes.Equal(s.sample[i].cells[c.index], cellAt(s.sample[i-1].cells, c.index)) {
+			return false
+		}
+	}
+	return len(s.sample) >= 4 && !s.holdsUnits(c.index) && s.hasFewValues(c)
 }
 
 // follow refuses rows of several series that take turns: read as one trace,
@@ -181,5 +210,5 @@ func (s *series) follow(cells [][]byte, line int) error {
 
 // choice is the argument of --where that picks a value.
 func (s *series) choice(value []byte) string {
-	return quote(slices.Concat([]byte(s.header), []byte("="), value))
+	return quote(cmp.Or(s.header, strconv.Itoa(s.index+1)) + "=" + string(value))
 }

@@ -111,7 +111,7 @@ func findSeparator(head []headLine, decimalComma bool) separator {
 		score, splits := 0, false
 		for _, h := range splitHead(head, s) {
 			for i, c := range h.contents {
-				if c.isValue() && h.cells[i][0] != ',' {
+				if c.isValue() && len(bytes.Trim(h.cells[i], ",")) == len(h.cells[i]) {
 					score += len(h.cells[i]) + 1
 					splits = splits || len(h.cells) > 1
 				}

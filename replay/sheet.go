@@ -210,11 +210,15 @@ func (s *sheet) next() error {
 		if s.lines.number < s.firstLine || len(s.line) == 0 {
 			continue
 		}
-		if isComment(s.line) {
+		if s.line[0]-'0' > 9 && isComment(s.line) {
 			s.onComment(trim(s.line))
 			continue
 		}
-		s.cells = s.separator.split(s.cells[:0], s.line)
+		if !s.lines.hasQuote && !s.separator.isSpacing() {
+			s.cells = s.separator.splitBare(s.cells[:0], s.line)
+		} else {
+			s.cells = s.separator.split(s.cells[:0], s.line)
+		}
 		if len(s.cells) > 0 && len(s.cells[0]) > 0 && s.cells[0][0]-'0' <= 9 {
 			return nil
 		}

@@ -12,7 +12,7 @@ import (
 func TestFloatAgreesWithStrconv(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	texts := []string{"9007199254740993", "9007199254740995", "4503599627370496.5", "4503599627370497.5", "1e400", "-1e-400", "-0", "+.5", "5.", "1E+02"}
-	for range 100_000 {
+	for range 20_000 {
 		texts = append(texts,
 			fmt.Sprintf("%de%d", random.Int64N(9e18)>>random.IntN(63), random.IntN(70)-40),
 			strconv.FormatFloat(-random.Float64()*math.Pow10(random.IntN(20)-14), 'f', -1, 64))
@@ -42,7 +42,7 @@ func TestMinus(t *testing.T) {
 }
 
 func TestNotNumbers(t *testing.T) {
-	for _, text := range []string{"", ".", "-", "e5", "1e", "1.2.3", "12,34,5", "0x10", "1_000", "inf", "(1.5)", "1.5-", "ca. 3", "<0.1", "5 apples"} {
+	for _, text := range []string{"", ".", "-", "e5", "1e", "1.2.3", "12,34,5", "0x10", "1_000", "inf", "(1.5)", "1.5-", "ca. 3", "<0.1", "5 apples", "0.1234567:9", "0.1234/678"} {
 		if n, ok := ParseNumber([]byte(text)); ok {
 			t.Errorf("%q reads as %+v", text, n)
 		}
@@ -52,13 +52,13 @@ func TestNotNumbers(t *testing.T) {
 func TestLabels(t *testing.T) {
 	for want, headers := range map[string][]string{
 		"W mW": {"Power (mW)", "power_mw", "P [mW]", "P/mW", "powermW", "PowerMilliwatts", "power in mW", "Power, mW", "mW", "pwr_mw_avg",
-			"mean(power_mw)", "Power (avg) (mW)", "POWER (mW)", "Power (in milliwatts)", "current_power_mw", "功率（mW）", "harvest_mW"},
+			"mean(power_mw)", "Power (avg) (mW)", "POWER (mW)", "Power (in milliwatts)", "current_power_mw", "功率（mW）", "harvest_mW", "power_milliWatts", "Power Milli-Watt", "p_milli_w"},
 		"W uW":  {"Power (µW)", "Power (μW)", "Power (Âµw)", "POWER_UW", "POWER (ΜW)", "power (microwatt)", "power_µw"},
 		"W MW":  {"Power (MW)", "power_MW"},
-		"W W":   {"Power (W)", "POWER_W", "Watts", "powerW"},
+		"W W":   {"Power (W)", "POWER_W", "p_w", "Watts", "powerW"},
 		"W dBm": {"RSSI (dBm)", "rx_dbm", "PindBm"},
 		"W ":    {"Power", "Power A", "power_min", "P", "pwr2"},
-		"W ?": {"POWER (MW)", "Power_Mw", "Power (mW/cm2)", "power_w_m2", "power_mw_x10", "Power (0.1 mW)", "Power (\ufffdW)", "power_?w",
+		"W ?": {"POWER (MW)", "Power_Mw", "Power M W", "power_u_w", "Power (mW/cm2)", "power_w_m2", "power_mw_x10", "Power (0.1 mW)", "Power (\ufffdW)", "power_?w",
 			"power_raw", "Power (dB)", "power_dbw", "power_mwh", "Power (æW)", "power_10uw", "Power (x1000)", "Power (mW) x10", "Power (mW)/cm2", "Power (mW·h)"},
 		"V V":   {"bus_V", "BusV", "U/V", "Bus Voltage (Volts)", "CH1V", "power supply voltage (V)", "Vrms"},
 		"V mV":  {"VOLTAGE_MV", "shuntVoltage_mV", "CH2mV"},

@@ -3,6 +3,7 @@
 package cell
 
 import (
+	"encoding/binary"
 	"math"
 	"math/bits"
 	"strconv"
@@ -34,7 +35,14 @@ func Scan(text []byte, mark byte) (Decimal, int) {
 	}
 	if i < len(text) && text[i] == mark {
 		first++
-		for i++; i < len(text) && isDigit(text[i]); i++ {
+		for i++; i+8 <= len(text) && d.Digits < full/10_000_000; i += 8 {
+			eight, ok := eightDigits(binary.LittleEndian.Uint64(text[i:]))
+			if !ok {
+				break
+			}
+			d.Digits, d.Exp = d.Digits*100_000_000+eight, d.Exp-8
+		}
+		for ; i < len(text) && isDigit(text[i]); i++ {
 			if d.Digits <= full {
 				d.Digits = d.Digits*10 + int64(text[i]-'0')
 				d.Exp--
@@ -52,6 +60,17 @@ func Scan(text []byte, mark byte) (Decimal, int) {
 		d.Exp, i = d.Exp+exp, i+n
 	}
 	return d, i
+}
+
+// eightDigits reads eight characters at once, by joining neighbours into pairs,
+// fours and the whole. Most of a full-precision file is such runs.
+func eightDigits(word uint64) (int64, bool) {
+	const zeros, highBits = 0x3030303030303030, 0x8080808080808080
+	word -= zeros
+	ok := (word|(word+0x7676767676767676))&highBits == 0 // 0x76 carries a 10 into the high bit
+	word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
+	word = (word*100 + word>>16) & 0x0000ffff0000ffff
+	return int64((word*10_000 + word>>32) & 0xffffffff), ok
 }
 
 // scanExponent reads "e-04". It takes nothing if no digit follows.

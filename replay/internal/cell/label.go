@@ -24,9 +24,10 @@ var (
 	// qualified is a unit with a word that does not change it.
 	qualified = regexp.MustCompile(`(?i)^(?:in |en )?(.*?)(?:[ _,]+(?:rms|dc|avg|mean))?$`)
 	// gluedUnit ends a word like "powermW" or "CH1V"; camelHump is inside one like "busVoltage".
-	gluedUnit = regexp.MustCompile(`(\pL{3,}?)(dBm|[munp][WVA])\b|(\pL\d)(m?V)\b`)
-	camelHump = regexp.MustCompile(`(\p{Ll}{2})(\p{Lu})`)
-	rescaled  = regexp.MustCompile(`[)\]]\s*([/*×]|x ?\d)`)
+	gluedUnit   = regexp.MustCompile(`(\pL{3,}?)(dBm|[munp][WVA])\b|(\pL\d)(m?V)\b`)
+	camelHump   = regexp.MustCompile(`(\p{Ll}{2})(\p{Lu})`)
+	loosePrefix = regexp.MustCompile(`(?i)\b(pico|nano|micro|milli|kilo|mega)[ -]`)
+	rescaled    = regexp.MustCompile(`[)\]]\s*([/*×]|x ?\d)`)
 	// unscaled are words that show a column not to be in the unit that it seems to have.
 	unscaled = regexp.MustCompile(`^(per|c?m2|hz|x\d+|\d+x|10+|1e\d*|\d+[munp]?[wvas]|.?[wa]h|db[^m]?|raw|adc|counts?|lsb|ticks?|cycles|.w)$`)
 )
@@ -80,6 +81,7 @@ func headerUnit(text string, capitals bool) Unit {
 
 func splitWords(text string) []string {
 	text = camelHump.ReplaceAllString(gluedUnit.ReplaceAllString(strings.ReplaceAll(text, "_", " "), "$1$3 $2$4"), "$1 $2")
+	text = loosePrefix.ReplaceAllString(text, "$1")
 	return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '%' })
 }
 
@@ -91,6 +93,10 @@ func (l *Label) takeUnit(words []string, capitals bool) []string {
 		case unit.Kind != None && l.accepts(unit, words, i):
 			if l.OddUnit != "" && len(words) == 1 {
 				return words // as in "V (counts)"
+			}
+			if i > 1 && len(words[i-1]) == 1 && strings.ContainsAny(words[i-1], "mMuUnNpPkK") && unit.Exp == 0 {
+				l.OddUnit = words[i-1] + " " + word // a prefix that came loose, or a channel's letter
+				return words
 			}
 			l.Unit, l.OddUnit = unit, ""
 			if len(words) == 1 {

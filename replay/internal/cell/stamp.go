@@ -1,9 +1,10 @@
 package cell
 
 import (
-	"bytes"
 	"strings"
+	"sync"
 	"time"
+	"unicode/utf8"
 )
 
 // Stamp is a date, a time of day, or both, before the date's order is known.
@@ -41,7 +42,7 @@ const DayNs = 24 * int64(time.Hour)
 
 // Days returns the date in days since 1970. It is not ok unless the allowed
 // orders give exactly one date.
-func (s Stamp) Days(allowed Order) (days int64, ok bool) {
+func (s *Stamp) Days(allowed Order) (days int64, ok bool) {
 	for order := YMD; order <= MDY; order <<= 1 {
 		if allowed&s.Orders&order == 0 {
 			continue
@@ -55,7 +56,7 @@ func (s Stamp) Days(allowed Order) (days int64, ok bool) {
 	return days, ok
 }
 
-func (s Stamp) daysIn(order Order) (int64, bool) {
+func (s *Stamp) daysIn(order Order) (int64, bool) {
 	year, month, day := s.date[0], s.date[1], s.date[2]
 	switch order {
 	case DMY:
@@ -66,13 +67,25 @@ func (s Stamp) daysIn(order Order) (int64, bool) {
 	if year < 100 {
 		year = 1970 + (year+30)%100
 	}
-	// Nanoseconds since 1970 overflow in 2262.
-	if year < 1900 || year > 2150 || month < 1 || month > 12 {
+	if year < firstYear || year > lastYear || month < 1 || month > 12 {
 		return 0, false
 	}
-	date := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
-	return date.Unix() / 86400, day >= 1 && (day <= 28 || date.Day() == day && day <= 31)
+	starts := monthStarts()[(year-firstYear)*12+month-1:]
+	days := starts[0] + int64(day) - 1
+	return days, day >= 1 && days < starts[1]
 }
+
+// Nanoseconds since 1970 hold no difference of more than 292 years.
+const firstYear, lastYear = 1900, 2150
+
+// monthStarts holds each month's first day, in days since 1970.
+var monthStarts = sync.OnceValue(func() []int64 {
+	starts := make([]int64, (lastYear-firstYear+1)*12+1)
+	for i := range starts {
+		starts[i] = time.Date(firstYear, time.Month(i+1), 1, 0, 0, 0, 0, time.UTC).Unix() / 86400
+	}
+	return starts
+})
 
 // ParseStamp reads the usual spellings of dates and times. The standard
 // library wants each layout named, and there are hundreds.
@@ -80,11 +93,14 @@ func ParseStamp(raw []byte) (Stamp, bool) {
 	if len(raw) < 3 || len(raw) > 64 {
 		return Stamp{}, false
 	}
-	if bytes.ContainsFunc(raw, func(r rune) bool { return r > '~' }) {
-		raw = []byte(plain(Text(raw)))
-	}
 	p := stampParser{text: raw, monthAt: -1}
 	for len(p.text) > 0 {
+		if p.text[0] >= utf8.RuneSelf { // such as the narrow space before PM
+			p.text = []byte(plain(Text(p.text)))
+			if len(p.text) == 0 {
+				break
+			}
+		}
 		if !p.next() {
 			return Stamp{}, false
 		}

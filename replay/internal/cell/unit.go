@@ -93,8 +93,9 @@ func ParseUnit(text string) Unit {
 		return Base(kind)
 	}
 	for _, p := range prefixes {
-		if rest, ok := strings.CutPrefix(lower, p.word); ok && bases[strings.TrimLeft(rest, " -")] != None {
-			return Unit{bases[strings.TrimLeft(rest, " -")], p.exp, 1}
+		rest, ok := strings.CutPrefix(lower, p.word)
+		if kind := bases[strings.TrimLeft(rest, " -")]; ok && kind != None {
+			return Unit{kind, p.exp, 1}
 		}
 	}
 	for _, p := range prefixes {
