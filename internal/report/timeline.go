@@ -20,8 +20,8 @@ const (
 	plotHeight vg.Length = 100
 	laneHeight vg.Length = 21
 	tickLabels vg.Length = 14
-	// hairline keeps the shortest stretch visible.
-	hairline vg.Length = 0.3
+	// hairline keeps the shortest stretch visible, and closes the seams between neighbours.
+	hairline vg.Length = 0.2
 	// headroom is the part of an axis above its greatest value.
 	headroom = 0.05
 )
@@ -67,6 +67,14 @@ func (c *chart) looseLine(name string, data curve, style draw.LineStyle) {
 	}
 }
 
+// band fills between two curves. Its upper edge is stroked, so that a peak of one sample shows.
+func (c *chart) band(peaks, least curve, base color.NRGBA) {
+	fill := tint(base, 0.45)
+	c.reach(peaks)
+	c.Add(peaks.filledTo(least, fill), peaks.stroked(draw.LineStyle{Color: fill, Width: 0.4}))
+	c.keys = append(c.keys, key{name: "least to peak", fill: fill})
+}
+
 func (c *chart) reach(data curve) {
 	least, most := data.extremes()
 	c.least, c.most = min(c.least, least), max(c.most, most)
@@ -92,7 +100,7 @@ func (s subject) shade(c *chart, name string, all []stretch, base color.NRGBA, f
 	c.Add(painter(func(canvas draw.Canvas, x, _ func(float64) vg.Length) {
 		for _, st := range legible(all, s.fromS, s.toS, canvas.Max.X-canvas.Min.X) {
 			fill := tint(base, strength*min(max(st.share, faintest), 1))
-			fillBox(canvas, fill, x(st.startS), canvas.Min.Y, max(x(st.endS), x(st.startS)+hairline), canvas.Max.Y)
+			fillBox(canvas, fill, x(st.startS), canvas.Min.Y, min(x(st.endS)+hairline, canvas.Max.X), canvas.Max.Y)
 		}
 	}))
 }
@@ -114,9 +122,7 @@ func (s subject) harvest() panel {
 	s.shade(c, "gap", stretches(series, series.GapShare), figure.Black, 1)
 	s.shade(c, "beyond the sensor's range", stretches(series, series.ClippedShare), figure.Purple, 1)
 	if peaks := steps(series, series.MaxW); !series.Raw {
-		c.reach(peaks)
-		c.Add(peaks.filledTo(steps(series, series.MinW), tint(figure.Orange, 0.45)))
-		c.keys = append(c.keys, key{name: "least to peak", fill: tint(figure.Orange, 0.45)})
+		c.band(peaks, steps(series, series.MinW), figure.Orange)
 	}
 	c.line(labelled("harvest", run.Labels.Harvest), steps(series, series.MeanW), draw.LineStyle{Color: figure.Orange, Width: 0.7})
 	if len(s.Runs) == 1 {
@@ -163,7 +169,7 @@ func (s subject) schedule() panel {
 			write(c, lane.name, c.Min.X+2, floor+bar+keySize/2+1.5, text.XLeft)
 			fillBox(c, tint(figure.Black, 0.07), c.Min.X, floor, c.Max.X, floor+bar)
 			for _, st := range legible(lane.sends, s.fromS, s.toS, c.Max.X-c.Min.X) {
-				fillBox(c, lane.color, x(st.startS), floor, max(x(st.endS), x(st.startS)+hairline), floor+max(bar*vg.Length(min(st.share, 1)), hairline))
+				fillBox(c, lane.color, x(st.startS), floor, min(x(st.endS)+hairline, c.Max.X), floor+max(bar*vg.Length(min(st.share, 1)), hairline))
 			}
 		}
 	}))
@@ -175,8 +181,7 @@ func (s subject) store() panel {
 	for i, series := range s.Series {
 		run := s.Runs[i]
 		if peaks := steps(series, series.StoredMaxJ); len(s.Runs) == 1 && !series.Raw {
-			c.reach(peaks)
-			c.Add(peaks.filledTo(steps(series, series.StoredMinJ), tint(figure.Blue, 0.35)))
+			c.band(peaks, steps(series, series.StoredMinJ), figure.Blue)
 		}
 		c.line(labelled(run.Name, run.Labels.Predicted), levels(series, series.StoredJ, run.Meta.Model.InitialJ), runLine(i, 0.7))
 	}

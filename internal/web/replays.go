@@ -8,8 +8,13 @@ import (
 	"testbedd/internal/web/view"
 )
 
-// keptReplays is how many runs' replays are remembered.
-const keptReplays = 64
+const (
+	// keptReplays is how many runs' replays are remembered.
+	keptReplays = 64
+	// maxReplayedSamples bounds the memory and time that a browser can take from
+	// the process that runs the bench.
+	maxReplayedSamples = 1_000_000
+)
 
 // replays remembers what the other policies made of each run's harvest. Its
 // gate has one slot, so it needs no lock.
@@ -28,6 +33,10 @@ type replayed struct {
 func (r *replays) of(ctx context.Context, run store.Detail) (view.List, error) {
 	if r.compute == nil || !view.Replayable(run) {
 		return view.List{}, badRequestf("other policies are replayed only on a bench run whose samples are stored")
+	}
+	if run.Samples > maxReplayedSamples {
+		return view.List{}, badRequestf(`this run has %d samples, and the dashboard replays at most %d; use "testbedd replay run:%s"`,
+			run.Samples, maxReplayedSamples, run.ID)
 	}
 	if i := slices.IndexFunc(r.kept, func(k replayed) bool { return k.id == run.ID && k.samples == run.Samples }); i >= 0 {
 		return r.kept[i].others, nil

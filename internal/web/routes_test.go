@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"testbedd/internal/record"
+	"testbedd/internal/store"
 	"testbedd/internal/web/view"
 	"testbedd/internal/web/webtest"
 )
@@ -93,6 +94,14 @@ func TestEveryOfferedTableDownloads(t *testing.T) {
 	}
 	if lines["samples"] != 1+300 || lines["schedule"] != 1+6 || lines["optimum"] < 2 {
 		t.Errorf("lines by table: %v", lines)
+	}
+}
+
+func TestALongRunIsLeftToTheReplayCommand(t *testing.T) {
+	r := replays{compute: func(context.Context, string) ([]record.Run, error) { return nil, nil }}
+	_, err := r.of(t.Context(), store.Detail{Run: record.Run{ID: "k3f", Source: record.Live, Samples: maxReplayedSamples + 1}})
+	if err == nil || !strings.Contains(err.Error(), "testbedd replay run:k3f") {
+		t.Errorf("got %v", err)
 	}
 }
 

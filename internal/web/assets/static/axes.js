@@ -40,8 +40,8 @@ export function timeAxis() {
     size: 26,
     gap: 8,
     splits(plot, _, low, high) {
-      const labelPx = 40 + 8 * runTime(high, (high - low) / 10).length;
-      stepS = timeStep((high - low) / Math.max(plot.bbox.width / devicePixelRatio / labelPx, 2));
+      const labelPx = 22 + 8 * runTime(high, (high - low) / 10).length;
+      stepS = timeStep((high - low) / Math.min(Math.max(plot.bbox.width / devicePixelRatio / labelPx, 2), 14));
       return multiples(stepS, low, high);
     },
     values: (_, ticks) => (ticks.at(-1) < 1 ? labels(ticks, scale(ticks.at(-1), "s")) : ticks.map((tick) => runTime(tick, stepS))),

@@ -106,7 +106,8 @@ export class Chart {
       const base = { paths: line.steps ? stepped : undefined, points: { show: false }, stroke: color(line.color) };
       if (line.low) {
         bands.push({ series: [series.length, series.length + 1], fill: `${color(line.color)}59` });
-        series.push({ ...base, width: 0 }, { ...base, width: 0 });
+        // The upper edge is stroked, so that a peak of one sample shows.
+        series.push({ ...base, width: 1, stroke: `${base.stroke}73` }, { ...base, width: 0 });
       } else {
         const dash = line.dash?.map((length) => length * devicePixelRatio);
         series.push({ ...base, width: line.width ?? 1.5, dash, fill: line.area && `${color(line.area)}d9` });

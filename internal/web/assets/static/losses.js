@@ -8,7 +8,7 @@ import { swatch } from "./legend.js";
 
 const meanings = {
   schedule: "It sent at worse moments, or at a worse power, than the optimum.",
-  energy: "Harvest was still in the store at the end, or overflowed it.",
+  energy: "Harvest stayed in the store unspent, or overflowed it.",
   limits: "Energy waited for a whole packet, or for the duty cycle.",
   send_failures: "The radio did not confirm some packets.",
   model_error: "The radio carried another amount than the link model predicts.",
