@@ -78,7 +78,9 @@ func TestAdapterReturnsUnderAnotherName(t *testing.T) {
 				t.Fatalf("with %d ports open, sent %+v", open, log)
 			}
 			module.Inject(sim.Unplugged)
-			<-served
+			if <-served == nil {
+				t.Fatal("the unplugged module gave no error")
+			}
 			must(t, os.Remove(link))
 			if err := radio.Send([]byte("gone")); err == nil || open != 0 {
 				t.Fatalf("unplugged, with %d ports open: %v", open, err)

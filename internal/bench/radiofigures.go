@@ -60,6 +60,10 @@ func calibrate(t *uplink.Table, cfg config.Config, link *calibration.Link) {
 		t.Notes = append(t.Notes, "the modes that this config allows were measured only roughly; run \"testbedd calibrate link\" with it")
 	default:
 		t.Notes = append(t.Notes, "no mode that this config allows delivered a packet in the link's calibration, which is not used")
+		return
+	}
+	if all := slices.Clone(t.Modes); t.PerHour > 0 {
+		t.Modes = slices.DeleteFunc(t.Modes, func(m uplink.Mode) bool { return m.Wasteful(all) })
 	}
 }
 

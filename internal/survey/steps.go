@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"testbedd/internal/uplink"
 	"testbedd/scheduler"
 )
 
@@ -15,8 +16,10 @@ const (
 	probePackets = 6
 	// racePackets settle a mode's place in the race.
 	racePackets = 100
-	// finalShare of the limits is kept for the last step.
+	// finalShare of the limits is kept for the last step, and raceShare for the
+	// one before it once the link is known to work.
 	finalShare = 0.5
+	raceShare  = 0.2
 	// screenShare of the limits is the most that one mode's screening takes, once
 	// the link is known to work.
 	screenShare = 0.05
@@ -35,9 +38,12 @@ func (s *survey) screen() error {
 			if s.anyArrived() && !s.All && s.left(mode, 0)-s.left(mode, batchPackets) > screenShare {
 				continue
 			}
-			t := &s.trials[mode]
+			t, keep := &s.trials[mode], finalShare
+			if s.anyArrived() && !s.All {
+				keep += raceShare
+			}
 			for _, packets := range []int{probePackets, batchPackets - probePackets} {
-				if s.left(mode, packets) < finalShare || t.sent > 0 && t.delivered == 0 {
+				if s.left(mode, packets) < keep || t.sent > 0 && t.delivered == 0 {
 					break
 				}
 				if err := s.batch(mode, packets, t); err != nil {
@@ -155,11 +161,16 @@ func (s *survey) precise(mode int) bool {
 // rate for each that has carried anything, in order of draw. Times and draws are the
 // model's, so that their noise picks no winner.
 func (s *survey) chosen(delivery func(low, high float64) float64) []int {
-	modes := make([]scheduler.Mode, len(s.modes))
-	for i, m := range s.modes {
-		modes[i] = scheduler.Mode{DrawW: m.DrawW}
-		if t := s.trials[i]; t.delivered > 0 {
-			modes[i].RateBps = m.RateBps * delivery(t.counts().DeliveryInterval())
+	guessed := slices.Clone(s.modes)
+	for i, t := range s.trials {
+		if guessed[i].RateBps = 0; t.delivered > 0 {
+			guessed[i].RateBps = s.modes[i].RateBps * delivery(t.counts().DeliveryInterval())
+		}
+	}
+	modes := uplink.Table{Modes: guessed}.Scheduler()
+	for i, m := range guessed {
+		if s.budget > 0 && m.RateBps > 0 && m.Wasteful(guessed) {
+			modes[i].RateBps = 0
 		}
 	}
 	link, err := scheduler.NewModes(modes)

@@ -1,12 +1,15 @@
 package survey_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"testing"
 	"time"
 
+	"testbedd/calibration"
 	"testbedd/drivers/sim"
 	"testbedd/internal/bench"
 	"testbedd/internal/config"
@@ -79,6 +82,24 @@ func TestSurveyFindsTheModeWithTheMostBitsPerJoule(t *testing.T) {
 			if err != nil || found < 0.9*best || len(result.Modes) > len(truth)*3/4 {
 				t.Errorf("%s at %s dB: %.3f of the best, from %d of %d modes: %v", module, text, found/best, len(result.Modes), len(truth), err)
 			}
+		}
+	}
+}
+
+// At 131 dB the quickest rate delivers 69% and the next 96%. That one is faster, but
+// takes 1.86 times the airtime, so under a duty cycle it carries a quarter less in an hour.
+func TestADutyCycleFavoursBitsPerAirtime(t *testing.T) {
+	for region, want := range map[string]string{"eu868": "sf7-bw500-pwr14", "shielded": "sf8-bw500-pwr14"} {
+		r := open(t, "radio.region="+region, "radio.path_loss=131", "radio.max_power=13.5dBm")
+		result, err := r.run(t.Context(), t)
+		link := bench.LinkOf(r.Config)
+		link.Modes = result.Modes
+		table, modesErr := bench.Modes(r.Config, &calibration.File{Link: &link})
+		if err != nil || modesErr != nil {
+			t.Fatal(err, modesErr)
+		}
+		if fastest := slices.MaxFunc(table.Modes, func(a, b uplink.Mode) int { return cmp.Compare(a.RateBps, b.RateBps) }); fastest.Name != want {
+			t.Errorf("%s: a rich node would send at %s", region, fastest.Name)
 		}
 	}
 }

@@ -49,6 +49,16 @@ type Mode struct {
 // EnergyJ is the cost of one packet.
 func (m Mode) EnergyJ() float64 { return m.DrawW * m.PacketS }
 
+// Wasteful reports whether another mode delivers more for both its energy and its
+// airtime. Under a duty cycle those two run out before time does, so such a mode is
+// a loss even if it is the fastest.
+func (m Mode) Wasteful(others []Mode) bool {
+	perAirtime := func(m Mode) float64 { return m.RateBps * m.PacketS / m.Airtime.Seconds() }
+	return slices.ContainsFunc(others, func(o Mode) bool {
+		return o.RateBps/o.DrawW > m.RateBps/m.DrawW && perAirtime(o) > perAirtime(m)
+	})
+}
+
 // RadiatedW is the power at the antenna port.
 func (m Mode) RadiatedW() float64 { return math.Pow(10, m.DBm/10) / 1000 }
 
