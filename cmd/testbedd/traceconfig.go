@@ -22,9 +22,7 @@ func (a *app) traceConfig(stored *record.Meta) (config.Config, *calibration.File
 	if err != nil {
 		return cfg, nil, err
 	}
-	if a.configName == "" {
-		a.notef("No --config: using the simulated bench \"sim\", with a real radio's figures. For the paper's model, add --config paper.")
-	}
+	a.noteDefaultConfig()
 	cal, err := a.calibration(cfg)
 	return cfg, cal, err
 }
@@ -37,4 +35,11 @@ func (a *app) calibration(cfg config.Config) (*calibration.File, error) {
 		return bench.LoadCalibration(cfg, dir)
 	}
 	return nil, nil
+}
+
+// noteDefaultConfig says which bench stands in where no config is named.
+func (a *app) noteDefaultConfig() {
+	if a.configName == "" {
+		a.notef("No --config: using the simulated bench \"sim\", with a real radio's figures. For the paper's model, add --config paper.")
+	}
 }

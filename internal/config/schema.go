@@ -169,3 +169,23 @@ func (f field) checkRange(value float64, text string) error {
 	}
 	return nil
 }
+
+// UnitOf is the unit of a key such as "link.gain", and whether the key is a number.
+func UnitOf(key string) (unit quantity.Unit, number bool) {
+	t := reflect.TypeFor[Config]()
+	for part := range strings.SplitSeq(key, ".") {
+		if t.Kind() == reflect.Pointer {
+			t = t.Elem()
+		}
+		if t.Kind() != reflect.Struct {
+			return "", false
+		}
+		f, err := lookup(fieldsOf(t), part)
+		if err != nil {
+			return "", false
+		}
+		t, unit = t.Field(f.index).Type, quantity.Unit(f.tag.Get("unit"))
+	}
+	zero := reflect.Zero(t)
+	return unit, zero.CanFloat() || zero.CanInt() || zero.CanUint()
+}

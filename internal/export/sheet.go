@@ -153,3 +153,6 @@ func (s *sheet) appendObject(line []byte, cells []cell) []byte {
 	line[len(line)-1] = '}'
 	return line
 }
+
+// Field is text as one cell of a CSV file, which no spreadsheet runs as a formula.
+func Field(s string) string { return string(text(s).appendCSV(nil)) }

@@ -104,7 +104,7 @@ func (s *Session) openLive(policies []string) (*Rig, job, error) {
 	if err != nil {
 		return nil, job{}, err
 	}
-	if err := checkPace(cfg, 0); err != nil {
+	if err := CheckPace(cfg, 0); err != nil {
 		return nil, job{}, err
 	}
 	meta, err := s.describe(cfg)

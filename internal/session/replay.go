@@ -46,7 +46,7 @@ func (s *Session) sensorless() config.Config {
 // error, which may be ctx's, it still returns the runs so far.
 func (s *Session) Replay(ctx context.Context, trace Trace, policies []string) (runs []record.Run, err error) {
 	j := job{config: s.sensorless(), count: len(policies), durationS: scheduler.Harvest(trace.Trace).DurationS()}
-	if err := checkPace(j.config, j.durationS); err != nil {
+	if err := CheckPace(j.config, j.durationS); err != nil {
 		return nil, err
 	}
 	if j.meta, err = s.describe(j.config); err != nil {
@@ -96,9 +96,9 @@ func (s *Session) Replay(ctx context.Context, trace Trace, policies []string) (r
 	return runs, nil
 }
 
-// checkPace refuses work that the loop could never finish. The duration is
+// CheckPace refuses work that the loop could never finish. The duration is
 // zero for a bench, which is paced by its sensor.
-func checkPace(cfg config.Config, durationS float64) error {
+func CheckPace(cfg config.Config, durationS float64) error {
 	switch minChargeS := cfg.Timing.MinChargeS; {
 	case minChargeS < shortestChargeS:
 		return cfg.Errorf("timing.min_charge", "a policy would switch without end; set it to 1us or more (only 'testbedd optimum' takes 0)")

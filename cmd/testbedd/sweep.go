@@ -1,0 +1,195 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"testbedd/internal/atomicfile"
+	"testbedd/internal/export"
+	"testbedd/internal/quantity"
+	"testbedd/internal/sweep"
+)
+
+func init() { register("", (*app).sweepCommand) }
+
+// maxSweepJobs bounds --jobs.
+const maxSweepJobs = 1024
+
+type sweepFlags struct {
+	spec      sweep.Spec
+	trace     traceFlags
+	vary      []string
+	jobs      int
+	csv, plot string
+}
+
+func (a *app) sweepCommand() *cobra.Command {
+	f := sweepFlags{spec: sweep.Spec{DurationS: 150}}
+	cmd := &cobra.Command{
+		Use:   "sweep [TRACE...]",
+		Short: "Score policies over ranges of config keys, on many traces",
+		Long: `Sweep plays each policy at every combination of the varied keys, on every trace,
+and prints its mean share of the optimum with a 95% confidence interval. Without
+a TRACE it generates traces from the config's scene, one for each seed.
+
+VALUES is a list of values and ranges: 1,2,5 or 10ms:50ms:10ms or 1:1000:x10.
+KEY is any config key, or "duration" for the length of generated traces.
+
+Beside the usual policies there are time-sharing:ALPHA and time-sharing:best.
+A sweep runs on the link's model. It opens no device and stores no run.`,
+		Example: `  testbedd sweep paper --out figures
+  testbedd sweep --vary storage.capacity=5mJ:160mJ:x2 --plot store.svg
+  testbedd sweep a.csv b.csv --config paper --vary link.gain=10:1e5:x10 --csv gain.csv
+  testbedd sweep --policy adaptive --endless --vary policy.horizon=3s,10s,30s`,
+		Args: cobra.ArbitraryArgs,
+		RunE: func(cmd *cobra.Command, args []string) error { return a.sweep(cmd, args, &f) },
+	}
+	flags := cmd.Flags()
+	flags.StringArrayVar(&f.vary, "vary", nil, "a key and its values, as `KEY=VALUES` (repeatable)")
+	flags.StringSliceVar(&f.spec.Policies, "policy", sweep.DefaultPolicies(), "`NAMES` of the policies to compare")
+	flags.IntVar(&f.spec.Seeds, "seeds", sweep.PaperSeeds, "generate `N` traces for each point, from scene.seed up")
+	flags.Var(newPositive(&f.spec.DurationS, quantity.Second), "duration", "the `LENGTH` of a generated trace")
+	flags.Var(newPositive(&f.spec.MeanW, quantity.Watt), "mean", "scale every trace to this mean `POWER`")
+	flags.BoolVar(&f.spec.Endless, "endless", false, "hide the end of each run from the policies, as the daemon does")
+	flags.StringVar(&f.csv, "csv", "", "write the table to a CSV `FILE`")
+	flags.StringVar(&f.plot, "plot", "", "draw the table to a `FILE` that ends in .svg, .pdf or .png")
+	bindSweepJobs(cmd, &f.jobs)
+	f.trace.bind(cmd)
+	f.trace.bindLoop(cmd)
+	return cmd
+}
+
+func bindSweepJobs(cmd *cobra.Command, jobs *int) {
+	cmd.Flags().IntVar(jobs, "jobs", 0, "use `N` cores (default: all); the results are the same")
+}
+
+func (a *app) sweep(cmd *cobra.Command, traces []string, f *sweepFlags) error {
+	if err := errors.Join(f.check(cmd, traces), a.checkSweepOutputs(traces, f.csv, f.plot)); err != nil {
+		return err
+	}
+	plan, err := a.planSweep(cmd.Context(), traces, f)
+	if err != nil {
+		return err
+	}
+	if f.plot != "" {
+		if err := plan.CheckPlot(f.plot); err != nil {
+			return usagef("--plot: %w", err)
+		}
+	}
+	bar := a.newProgress("sweeping")
+	result, err := runSweep(cmd.Context(), plan, f.jobs, bar.set)
+	if bar.done(); err != nil {
+		return err
+	}
+	// The table comes first, so that a file that cannot be written loses nothing.
+	if a.json {
+		err = printJSON(a, result)
+	} else {
+		err = a.printSweep(result, result.Notes)
+	}
+	for _, warning := range result.Warnings {
+		a.warnf("%s", export.Printable(warning))
+	}
+	if f.csv != "" {
+		err = errors.Join(err, atomicfile.Write(f.csv, result.WriteCSV))
+	}
+	if f.plot != "" {
+		err = errors.Join(err, result.Plot(f.plot, ""))
+	}
+	return err
+}
+
+// check refuses flags that would have no effect.
+func (f *sweepFlags) check(cmd *cobra.Command, traces []string) error {
+	variesDuration := slices.ContainsFunc(f.vary, func(v string) bool { return strings.HasPrefix(v, sweep.DurationKey+"=") })
+	switch given := cmd.Flags().Changed; {
+	case len(traces) > 0 && (given("seeds") || given("duration")):
+		return usagef("--seeds and --duration are for generated traces; leave them out, and cut a recording with --to")
+	case len(traces) == 0 && (f.trace.namesLayout() || f.trace.edits != traceEdits{} || given("loop")):
+		return usagef("the flags that read and edit a trace need a TRACE; name one, or leave them out")
+	case given("duration") && variesDuration:
+		return usagef("--duration and --vary duration contradict each other; leave one out")
+	}
+	for i, name := range traces {
+		if slices.Contains(traces[:i], name) {
+			return usagef("%s is named twice, which would narrow the intervals falsely; name it once", export.Printable(name))
+		}
+	}
+	return nil
+}
+
+// checkSweepOutputs refuses, before the work, files that cannot or must not be written.
+func (a *app) checkSweepOutputs(traces []string, outputs ...string) error {
+	for i, path := range outputs {
+		if path == "" {
+			continue
+		}
+		if slices.Contains(outputs[:i], path) {
+			return usagef("%s is named for two outputs; give each its own file", path)
+		}
+		if dir, err := os.Stat(filepath.Dir(path)); err != nil || !dir.IsDir() {
+			return usagef("%s: there is no folder %s; create it first", path, filepath.Dir(path))
+		}
+		if err := a.checkOutput(path, traces...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *app) planSweep(ctx context.Context, traces []string, f *sweepFlags) (_ *sweep.Plan, err error) {
+	spec := f.spec
+	spec.Sets, spec.Calibration = a.sets, a.calibration
+	if spec.Source, err = a.configSource("sim"); err != nil {
+		return nil, err
+	}
+	for _, text := range f.vary {
+		axis, err := sweep.ParseAxis(text)
+		if err != nil {
+			return nil, usagef("--vary: %w", err)
+		}
+		spec.Axes = append(spec.Axes, axis)
+	}
+	for _, arg := range traces {
+		loaded, err := a.loadTrace(ctx, arg, f.trace)
+		if err != nil {
+			return nil, err
+		}
+		spec.Traces = append(spec.Traces, sweep.Trace{Name: loaded.Info.Name, Trace: loaded.Trace})
+	}
+	plan, err := sweep.NewPlan(spec)
+	if err == nil {
+		a.noteDefaultConfig()
+	}
+	return plan, usage(err)
+}
+
+func runSweep(ctx context.Context, plan *sweep.Plan, jobs int, progress func(float64)) (sweep.Result, error) {
+	if jobs < 0 || jobs > maxSweepJobs {
+		return sweep.Result{}, usagef("--jobs is %d; give 1 to %d, or leave it out to use all cores", jobs, maxSweepJobs)
+	}
+	if jobs == 0 {
+		jobs = runtime.GOMAXPROCS(0)
+	}
+	return plan.Run(ctx, jobs, progress)
+}
+
+// printSweep prints a table, an empty line and the notes.
+func (a *app) printSweep(result sweep.Result, notes []string) error {
+	out := newTextTable(a.stdout)
+	for _, cells := range result.Table() {
+		out.row(cells...)
+	}
+	out.row()
+	for _, note := range notes {
+		out.row(note)
+	}
+	return out.Flush()
+}
