@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -111,7 +112,12 @@ var yamlLine = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 // parse returns the source's one document, or nil if it has none.
 func parse(src Source) (*yaml.Node, error) {
 	var found *yaml.Node
-	for in := yaml.NewDecoder(bytes.NewReader(src.Text)); ; {
+	text := src.Text
+	if utf8.Valid(text) {
+		// Text copied from a web page has no-break spaces, which YAML takes for letters.
+		text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))
+	}
+	for in := yaml.NewDecoder(bytes.NewReader(text)); ; {
 		var document yaml.Node
 		err := in.Decode(&document)
 		if errors.Is(err, io.EOF) {
