@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"bytes"
 	"cmp"
 	"math"
 
@@ -61,6 +62,9 @@ func (f *field) read() (float64, error) {
 	if n == 0 || n < len(raw) || f.ownUnits || f.unitsBeside {
 		if cell.IsMissing(raw) {
 			return math.NaN(), nil
+		}
+		if unit.Kind == cell.Level && bytes.EqualFold(raw, []byte("-inf")) {
+			return math.Inf(-1), nil // no power at all
 		}
 		var err error
 		if d, unit, err = f.parse(raw, f.sheet.cells, f.sheet.lines.number); err != nil {

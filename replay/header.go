@@ -40,6 +40,9 @@ func (s *sheet) findHeader(above []headLine) int {
 		if !line.comment || best < 0 {
 			seen++
 		}
+		if best >= 0 && s.holdsValues(line) && s.align(line) == nil {
+			break // the settings above the header
+		}
 		h := heading{index: i, comment: line.comment, cells: s.align(line)}
 		for j, text := range h.cells {
 			if cell.ParseLabel(text).Kind != cell.None && s.columns[j].usual != blank {
@@ -60,9 +63,9 @@ func (s *sheet) findHeader(above []headLine) int {
 	// headings run upward, so the line above the best comes after it.
 	names, units := headings[best], heading{}
 	switch {
-	case s.areUnits(names) && best+1 < len(headings) && s.namesAll(headings[best+1]):
+	case best+1 < len(headings) && s.areUnits(names, headings[best+1]) && s.namesAll(headings[best+1]):
 		names, units = headings[best+1], names
-	case best > 0 && s.areUnits(headings[best-1]):
+	case best > 0 && s.areUnits(headings[best-1], names):
 		units = headings[best-1]
 	}
 	s.headerLine = above[names.index].number
@@ -75,13 +78,18 @@ func (s *sheet) findHeader(above []headLine) int {
 	return max(names.index, units.index)
 }
 
-// areUnits reports whether a heading gives nothing but a unit for half the numeric columns.
-func (s *sheet) areUnits(h heading) bool {
+// areUnits reports whether a heading gives nothing but a unit for half the
+// numeric columns, or for one whose name above asks for such a unit.
+func (s *sheet) areUnits(h, above heading) bool {
 	units, numbers := 0, 0
 	for i, c := range s.columns {
 		if c.usual == numeric {
 			numbers++
-			if cell.OnlyUnit(h.cells[i]).Kind != cell.None || strings.IndexAny(h.cells[i], "([") == 0 {
+			kind := cell.OnlyUnit(h.cells[i]).Measures()
+			if kind != cell.None && kind == cell.ParseLabel(above.cells[i]).Kind {
+				return true
+			}
+			if kind != cell.None || strings.IndexAny(h.cells[i], "([") == 0 {
 				units++
 			}
 		}
@@ -198,7 +206,7 @@ func (s *sheet) place(cells [][]byte, places []int) []string {
 }
 
 var (
-	unitsTitle  = regexp.MustCompile(`(?i)^(vertical |horizontal |[vhxy][ _]?)?units?:?$`)
+	unitsTitle  = regexp.MustCompile(`(?i)^(?:vertical |horizontal |[vhxy][ _]?|(time|power|voltage|current)[ _])?units?:?$`)
 	periodTitle = regexp.MustCompile(`(?i)^(?:increment|tinc|sampl(?:e|ing) (?:interval|period)|hresolution)\s*(?:[=:]\s*(.*))?$`)
 )
 
@@ -218,11 +226,15 @@ func (s *sheet) readSettings(above []headLine) {
 		if len(line.cells) == 0 || !unitsTitle.Match(line.cells[0]) {
 			continue
 		}
+		byKind := len(unitsTitle.FindSubmatch(line.cells[0])[1]) > 0
 		for j, raw := range line.cells {
 			unit := cell.OnlyUnit(cell.Text(raw))
 			for k := range s.columns {
 				label := &s.columns[k].label
-				fits := unit.Kind == cell.Time && label.Kind == cell.Time || unit.Kind != cell.Time && k == j && label.Kind != cell.Time
+				fits := k == j && label.Kind != cell.Time
+				if byKind || unit.Kind == cell.Time {
+					fits = label.Kind == unit.Measures()
+				}
 				if unit.Kind != cell.None && fits && label.Unit.Kind == cell.None {
 					label.Kind, label.Unit = unit.Measures(), unit
 				}

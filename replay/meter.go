@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"cmp"
 	"math"
 
 	"testbedd/replay/internal/cell"
@@ -71,6 +72,8 @@ func (p *parser) findMeter() error {
 	case o.Voltage != "" || o.Current != "":
 	case len(powers) == 1 && powers[0].label.Unit.Kind == cell.Level && hasVolts && hasAmps:
 		return refuse(p.headerLine, "the power could be column %v, or voltage times current; choose with --power, or with --voltage and --current", powers[0])
+	case len(powers) == 1 && len(volts) > 0 && len(amps) == 1 && p.disagrees(powers[0], volts[0], amps[0]):
+		return refuse(p.headerLine, "column %v has no unit, and in W it is far from voltage times current; give its unit, as in --power %d:mW", powers[0], powers[0].index+1)
 	case len(powers) > 0 || !hasVolts && !hasAmps:
 		return p.useMeter(direct, powerRole, "", powers)
 	}
@@ -85,6 +88,24 @@ func (p *parser) findMeter() error {
 		p.meter.second, err = p.useField(currentRole, o.Current, amps)
 	}
 	return err
+}
+
+// disagrees reports whether a power without a unit is, over the first rows, ten
+// times more or less than a voltage times a current that have theirs.
+func (s *sheet) disagrees(power, volts, amps column) bool {
+	if power.label.Unit.Kind != cell.None || s.cellUnit(power).Kind != cell.None || volts.label.Unit.Kind == cell.None || amps.label.Unit.Kind == cell.None {
+		return false
+	}
+	var givenW, productW float64
+	for _, h := range s.sample {
+		value := func(c column) float64 {
+			n, _ := cell.ParseNumber(cellAt(h.cells, c.index))
+			d, _ := n.With(s.mark)
+			return math.Abs(cmp.Or(c.label.Unit, cell.Base(cell.Power)).Of(d))
+		}
+		givenW, productW = givenW+value(power), productW+value(volts)*value(amps)
+	}
+	return givenW > 10*productW || productW > 10*givenW
 }
 
 func (p *parser) useMeter(formula string, r role, spec string, candidates []column) (err error) {

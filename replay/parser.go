@@ -58,7 +58,7 @@ func newParser(r io.Reader, opts Options) (*parser, error) {
 		return nil, err
 	}
 	p := &parser{sheet: s, opts: opts, taken: map[int]role{}, anchor: s.key()}
-	s.onComment = p.readEndMark
+	s.onComment = p.readComment
 	if err = p.findClock(); err == nil {
 		err = p.findLongForm()
 	}
@@ -87,13 +87,34 @@ func (p *parser) checkHalves() error {
 	return refuse(p.firstLine, "%s could be two numbers or one; say which with --decimal point or --decimal comma", quote(p.sample[0].text))
 }
 
-func (p *parser) readEndMark(comment []byte) {
+// readComment takes an end mark, and refuses a header that changes a unit, as
+// when two files with their headers in comments were joined.
+func (p *parser) readComment(comment []byte) error {
 	if text, ok := bytes.CutPrefix(comment, []byte(endMark)); ok {
 		// A spreadsheet pads the line with separators.
 		if endS, err := strconv.ParseFloat(string(bytes.TrimRight(text, ",;\t")), 64); err == nil && p.clock != nil {
 			p.exact, p.endS = true, endS-p.clock.origin.Float()
 		}
+		return nil
 	}
+	if p.headerLine == 0 || p.repeatsTitle() {
+		return nil
+	}
+	fields := []*field{p.meter.first, p.meter.second}
+	if p.clock != nil {
+		fields = append(fields, p.clock.field)
+	}
+	for _, f := range fields {
+		if f == nil || len(f.header) < 2 || !bytes.Contains(comment, []byte(f.header[:2])) {
+			continue
+		}
+		if cells := p.align(headLine{text: comment, comment: true}); cells != nil {
+			if label := cell.ParseLabel(cells[f.index]); label.Name == f.label.Name && label.Unit.Kind != cell.None && label.Unit != f.label.Unit {
+				return refuse(p.lines.number, "this header gives column %v another unit, %v; split the file here", f.column, label.Unit)
+			}
+		}
+	}
+	return nil
 }
 
 // next returns the next sample, or io.EOF.
@@ -267,6 +288,11 @@ func (p *parser) summarise(r *Report) {
 		if f != nil && f.grouped.rows > 0 {
 			r.warn("decimal", f.grouped.line, "column %v is read with thousands marks, since other columns have the decimal mark %q; if that is wrong, give --decimal", f.column, f.mark)
 		}
+	}
+	// An Arduino's micros() reaches the size of an epoch time in 15 minutes.
+	if r.Time != nil && r.Time.UnitFrom == "size" && r.StepS >= 100 {
+		r.warn("unit", p.headerLine, "column %v is read as an epoch time, which makes the step %.6g s; if it is a counter, give its unit, as in --time %d:us",
+			p.clock.column, r.StepS, r.Time.Column)
 	}
 	if p.foot.rows > 0 {
 		r.warn("skipped", p.foot.line, "left out %s of text below the last row", count(p.foot.rows, "line"))

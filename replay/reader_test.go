@@ -203,6 +203,18 @@ func TestSignsOfABadRange(t *testing.T) {
 	}
 }
 
+func TestCounterAsLargeAsAnEpoch(t *testing.T) {
+	_, report := mustRead(t, file("time,power_w¶1500000000,1¶1500001000,1"), Options{})
+	if warningKinds(report) != "unit" || !strings.Contains(report.Warnings[0].Message, "--time 1:us") {
+		t.Errorf("warnings %v", report.Warnings)
+	}
+}
+
+func TestMinusInfinityDBmIsZero(t *testing.T) {
+	trace, _ := mustRead(t, file("time_s,dBm¶0,0¶1,-inf¶2,10"), Options{})
+	wantTrace(t, trace, Trace{[]float64{1, 2, 3}, []float64{0.001, 0, 0.01}})
+}
+
 func TestStreamingKeepsNoRows(t *testing.T) {
 	r, err := NewReader(generated("t_ms,p_w\n", -1, func(i int) string { return fmt.Sprintf("%d,%d\n", i+i/1000*500, i) }), Options{})
 	if err != nil {

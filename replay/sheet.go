@@ -39,7 +39,7 @@ type sheet struct {
 	line  []byte
 	cells [][]byte
 	// onComment sees each comment among the rows.
-	onComment func(text []byte)
+	onComment func(text []byte) error
 }
 
 type column struct {
@@ -69,7 +69,7 @@ func describe(columns []column) string {
 // openSheet works out a file's layout from its first lines. mark is the decimal
 // mark, or zero to find it.
 func openSheet(r io.Reader, mark byte) (*sheet, error) {
-	s := &sheet{mark: mark, markGiven: mark != 0, onComment: func([]byte) {}}
+	s := &sheet{mark: mark, markGiven: mark != 0, onComment: func([]byte) error { return nil }}
 	text, err := openText(r, &s.format)
 	if err != nil {
 		return nil, err
@@ -211,7 +211,9 @@ func (s *sheet) next() error {
 			continue
 		}
 		if s.line[0]-'0' > 9 && isComment(s.line) {
-			s.onComment(trim(s.line))
+			if err := s.onComment(trim(s.line)); err != nil {
+				return err
+			}
 			continue
 		}
 		if !s.lines.hasQuote && !s.separator.isSpacing() {

@@ -61,7 +61,7 @@ func TestLabels(t *testing.T) {
 		"W ?": {"POWER (MW)", "Power_Mw", "Power M W", "power_u_w", "Power (mW/cm2)", "power_w_m2", "power_mw_x10", "Power (0.1 mW)", "Power (\ufffdW)", "power_?w",
 			"power_raw", "Power (dB)", "power_dbw", "power_mwh", "Power (æW)", "power_10uw", "Power (x1000)", "Power (mW) x10", "Power (mW)/cm2", "Power (mW·h)"},
 		"V V":   {"bus_V", "BusV", "U/V", "Bus Voltage (Volts)", "CH1V", "power supply voltage (V)", "Vrms"},
-		"V mV":  {"VOLTAGE_MV", "shuntVoltage_mV", "CH2mV"},
+		"V mV":  {"VOLTAGE_MV", "Voltage Mv", "shuntVoltage_mV", "CH2mV"},
 		"V ?":   {"Voltage (MV)", "V (counts)", "voltage_adc"},
 		"A A":   {"Current (A)", "current_a", "I [A rms]", "reference_a"},
 		"s s":   {"time_s", "Timestamp (S)", "t/s", "elapsed_seconds", "Second"},

@@ -22,7 +22,7 @@ type Label struct {
 var (
 	bracketed = regexp.MustCompile(`[(\[]([^()\[\]]*)[)\]]`)
 	// qualified is a unit with a word that does not change it.
-	qualified = regexp.MustCompile(`(?i)^(?:in |en )?(.*?)(?:[ _,]+(?:rms|dc|avg|mean))?$`)
+	qualified = regexp.MustCompile(`(?is)^(?:in |en )?(.*?)(?:[ _,]+(?:rms|dc|avg|mean))?$`)
 	// gluedUnit ends a word like "powermW" or "CH1V"; camelHump is inside one like "busVoltage".
 	gluedUnit   = regexp.MustCompile(`(\pL{3,}?)(dBm|[munp][WVA])\b|(\pL\d)(m?V)\b`)
 	camelHump   = regexp.MustCompile(`(\p{Ll}{2})(\p{Lu})`)
@@ -39,7 +39,7 @@ func ParseLabel(header string) Label {
 	var l Label
 	outside := bracketed.ReplaceAllStringFunc(text, func(match string) string {
 		inner := strings.TrimSpace(match[1 : len(match)-1])
-		switch unit := headerUnit(qualified.FindStringSubmatch(inner)[1], capitals); {
+		switch unit := headerUnit(withoutQualifiers(inner), capitals); {
 		case unit.Kind != None:
 			l.Unit = unit
 		case len(inner) > 4 && kindOf(splitWords(inner)) != None && !strings.ContainsAny(inner, "/*0123456789"):
@@ -67,13 +67,15 @@ func ParseLabel(header string) Label {
 	return l
 }
 
-// headerUnit is ParseUnit for a header that may have been put in capitals, where
-// MV and MA can only be milli, but MW could be either.
+func withoutQualifiers(text string) string { return qualified.FindStringSubmatch(text)[1] }
+
+// headerUnit is ParseUnit for a header that may have been put in capitals or title
+// case, where MV and MA can only be milli, but MW could be either.
 func headerUnit(text string, capitals bool) Unit {
 	switch {
 	case capitals && text == "MW":
 		return Unit{}
-	case capitals && (text == "MV" || text == "MA"):
+	case capitals && (text == "MV" || text == "MA"), text == "Mv", text == "Ma":
 		return ParseUnit(strings.ToLower(text))
 	}
 	return ParseUnit(text)
@@ -175,8 +177,12 @@ func (l Label) Has(words ...string) bool {
 	return false
 }
 
-// OnlyUnit reads a cell of a row of units, such as "mW", "(mW)" or "CH1:V".
+// OnlyUnit reads a cell of a row of units, such as "mW", "(mW)", "Amp DC" or "CH1:V".
 func OnlyUnit(text string) Unit {
 	text = plain(text)
-	return ParseUnit(strings.Trim(text[strings.LastIndexByte(text, ':')+1:], "()[] "))
+	text = strings.Trim(text[strings.LastIndexByte(text, ':')+1:], "()[] ")
+	if strings.Contains(text, " ") {
+		text = withoutQualifiers(text)
+	}
+	return ParseUnit(text)
 }
