@@ -151,7 +151,7 @@ func BenchmarkOpenRun(b *testing.B) {
 	ok(b, err)
 	best, bytes := [2]time.Duration{time.Hour, time.Hour}, [2]int{}
 	for b.Loop() {
-		for range 30 {
+		for range 100 {
 			for i, run := range runs {
 				began := time.Now()
 				bytes[i] = openRun(b, s, run.ID)

@@ -64,13 +64,12 @@ func (v *view) series(ctx context.Context) (Series, error) {
 		return Series{}, err
 	}
 	s := v.columns()
-	if s.Sends, err = v.sends(ctx, phases); err != nil || v.run.scheduleBits == nil {
+	if s.Sends, err = v.sends(ctx, phases, s.SendShare); err != nil || v.run.scheduleBits == nil {
 		return s, err
 	}
-	if s.OptimumSends, err = v.sends(ctx, optimumPhases); err != nil {
-		return s, err
+	if err = v.addOptimum(ctx, &s); err == nil {
+		s.OptimumSends, err = v.sends(ctx, optimumPhases, s.OptimumSendShare)
 	}
-	err = v.addOptimum(ctx, &s)
 	return s, err
 }
 
@@ -185,8 +184,8 @@ func (v *view) addOptimum(ctx context.Context, s *Series) error {
 }
 
 // sends lists a schedule's sending phases in the window, or gives nil if they are too many.
-func (v *view) sends(ctx context.Context, schedule track[scheduler.Phase]) ([]Send, error) {
-	if v.run.prunedLevel > 0 {
+func (v *view) sends(ctx context.Context, schedule track[scheduler.Phase], shares Column) ([]Send, error) {
+	if v.run.prunedLevel > 0 || v.coarse && crowded(shares) {
 		return nil, nil
 	}
 	sends := []Send{}
@@ -203,6 +202,18 @@ func (v *view) sends(ctx context.Context, schedule track[scheduler.Phase]) ([]Se
 		return nil, nil
 	}
 	return sends, err
+}
+
+// crowded reports whether most of a chart's entries hold both kinds of phase.
+// The phases are then too narrow to draw, and need not be read to be counted.
+func crowded(sendShares Column) bool {
+	mixed := 0
+	for _, share := range sendShares {
+		if share > 0 && share < 1 {
+			mixed++
+		}
+	}
+	return mixed > max(len(sendShares)*3/4, maxSends/3)
 }
 
 // share is the part of the span that forS seconds are.

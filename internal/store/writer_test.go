@@ -79,7 +79,8 @@ func TestAPacedRunNeverWaitsForTheDisk(t *testing.T) {
 
 // limitPages makes SQLite itself report a full disk beyond so many pages.
 func limitPages(t *testing.T, s *Store, pages int) {
-	must(s.writer.Exec(fmt.Sprint("PRAGMA max_page_count = ", pages)))
+	_, err := s.writer.Exec(fmt.Sprint("PRAGMA max_page_count = ", pages))
+	check(t, err)
 }
 
 func TestAFullDiskFailsTheRunAndKeepsWhatWasCommitted(t *testing.T) {
