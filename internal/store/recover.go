@@ -15,8 +15,8 @@ import (
 
 const (
 	crashReason = "its process ended without closing it"
-	// failureSuffix makes a run's lock file into the name of its note of failure.
-	failureSuffix = ".failed"
+	// These make a run's lock file into the names of notes for whoever closes it.
+	failureSuffix, attemptSuffix = ".failed", ".attempted"
 	// recoverEvery spaces the checks of a store that stays open.
 	recoverEvery = time.Second
 )
@@ -66,9 +66,9 @@ func (s *Store) recoverCrashed(ctx context.Context) error {
 	s.lastRecover = time.Now()
 	s.mu.Unlock()
 	open, err := collect(ctx, s.readers, func(rows *sql.Rows) (r runRow, err error) {
-		err = rows.Scan(&r.key, &r.id, &r.status)
+		err = rows.Scan(&r.key, &r.id, &r.status, &r.samples)
 		return r, err
-	}, "SELECT key, id, status FROM runs WHERE status IN (?, ?)", record.Running, deleting)
+	}, "SELECT key, id, status, samples FROM runs WHERE status IN (?, ?)", record.Running, deleting)
 	for _, run := range open {
 		if err := s.recoverRun(ctx, run); err != nil && !errors.Is(err, ErrBusy) {
 			s.log.Warn("cannot close a crashed run yet", "run", run.id, "error", err)
@@ -90,6 +90,14 @@ func (s *Store) recoverRun(ctx context.Context, run runRow) (err error) {
 		return s.remove(ctx, run.key)
 	}
 	end := abandoned(lock)
+	if run.samples > safeSolvedSamples {
+		// If the solver runs out of memory, every later command must not die of it too.
+		note := lock.Path() + attemptSuffix
+		_, absent := os.Stat(note)
+		end.unsolvable = absent == nil
+		_ = os.WriteFile(note, nil, 0o644) // without it, the next one tries again
+		defer func() { _ = os.Remove(note) }()
+	}
 	closed, err := s.settle(ctx, run.id, end)
 	if errors.Is(err, ErrNotFound) { // discarded meanwhile
 		return nil

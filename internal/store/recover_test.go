@@ -105,6 +105,25 @@ func TestAStoreThatCannotCloseACrashedRunStillOpens(t *testing.T) {
 	}
 }
 
+func TestARunThatKillsItsSolverIsClosedWithoutIt(t *testing.T) {
+	defer func(most int64) { safeSolvedSamples = most }(safeSolvedSamples)
+	safeSolvedSamples = 99
+	s, dir := openNew(t), t.TempDir()
+	w := must(s.BeginStepped(liveMeta()))
+	check(t, w.Commit(noisyToy(1).next(100)))
+	crash(w)
+	// The copy is what a death inside the solver would leave.
+	s.solver = func(h scheduler.Harvest, setup scheduler.Setup) (scheduler.Optimum, error) {
+		check(t, os.CopyFS(dir, os.DirFS(s.dir)))
+		return scheduler.Solve(h, setup)
+	}
+	recheck(s)
+	first, second := must(s.Run(t.Context(), Latest)), must(openIn(t, dir, Options{}).Run(t.Context(), Latest))
+	if first.OptimumApproximate || !second.OptimumApproximate || second.Status != record.Interrupted {
+		t.Errorf("got %+v, and then %+v", first.Run, second.Run)
+	}
+}
+
 func TestADeletionThatWasCutShortIsFinished(t *testing.T) {
 	s := openNew(t)
 	run := storeRun(t, s, replayMeta(), noisyToy(1), 100)

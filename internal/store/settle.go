@@ -18,11 +18,16 @@ import (
 // must still close: 4 million samples on a 32-bit system, else 16 million.
 var maxSolvedSamples int64 = 1 << (20 + bits.UintSize/16)
 
+// safeSolvedSamples is the longest run that any machine has the memory to solve.
+var safeSolvedSamples int64 = 1 << 20
+
 // ending is how a run ended. Its optimum is nil unless the caller has one.
 type ending struct {
 	status  record.Status
 	reason  string
 	optimum *scheduler.Optimum
+	// unsolvable means that a process has died of solving it.
+	unsolvable bool
 }
 
 // settlement closes one run, from what is stored of it. A run that ends in
@@ -45,7 +50,7 @@ func (s *Store) settle(ctx context.Context, id string, end ending) (record.Run, 
 	c := &settlement{store: s, run: run}
 	c.run.status, c.run.reason = end.status, end.reason
 	var harvest scheduler.Harvest
-	if err = c.finishPyramid(ctx); err == nil && (end.optimum != nil || run.samples <= maxSolvedSamples) {
+	if err = c.finishPyramid(ctx); err == nil && (end.optimum != nil || run.samples <= maxSolvedSamples && !end.unsolvable) {
 		harvest, err = c.scaledHarvest(ctx)
 	}
 	if err == nil && end.status != record.Complete {
@@ -106,7 +111,7 @@ func (c *settlement) addOptimum(ctx context.Context, harvest scheduler.Harvest, 
 	}
 	setup, err := c.run.meta.Model.Setup(0)
 	if err == nil && len(harvest.EndS) == 0 {
-		err = fmt.Errorf("the run has more than %d samples", maxSolvedSamples)
+		err = fmt.Errorf("%d samples take too much memory; shorten the runs", c.run.samples)
 	}
 	var optimum scheduler.Optimum
 	if err == nil {

@@ -259,7 +259,7 @@ func (w *Writer) Close(status record.Status, reason string, optimum *scheduler.O
 		status, reason, optimum = record.Failed, lost.Error(), nil
 	}
 	ctx := context.Background()
-	run, err := w.store.settle(ctx, w.id, ending{status, reason, optimum})
+	run, err := w.store.settle(ctx, w.id, ending{status: status, reason: reason, optimum: optimum})
 	if err != nil {
 		lost = cmp.Or(lost, err)
 		if w.key != 0 {
