@@ -41,13 +41,16 @@ func bands(h Harvest, s Setup, damW []float64) []band {
 	var b band
 	c := choice{damW: math.NaN()}
 	for i := len(damW) - 1; i >= 0; i-- {
-		if damW[i] != c.damW {
-			if b = (band{}); damW[i] > c.damW {
+		out[i] = b
+		if i == 0 || damW[i-1] != damW[i] {
+			if b = (band{}); i > 0 && damW[i-1] > damW[i] {
 				b = band{limitJ, limitJ}
 			}
+			continue
+		}
+		if damW[i] != c.damW {
 			c = s.Link.choiceAt(damW[i])
 		}
-		out[i] = b
 		forS := h.EndS[i] - h.startS(i)
 		least, most := c.netW(usableW(h.PowerW[i]))
 		b = band{min(max(b.needJ-most*forS, 0), limitJ), min(max(b.roomJ-least*forS, 0), limitJ)}

@@ -21,18 +21,19 @@ var ErrTooManyPhases = errors.New(
 // refused at once.
 func countPhases(plan Harvest, s Setup, damW []float64) float64 {
 	count, last := 16.0, 0
-	c := choice{damW: math.NaN()}
+	var cycleS float64 // of filling and emptying the store at the dam, once it is needed
 	for i, w := range damW {
-		powerW := usableW(plan.PowerW[i])
-		side := cmp.Compare(powerW, w)
-		if w != c.damW {
-			c = s.Link.choiceAt(w)
-			count += 2
+		side := cmp.Compare(usableW(plan.PowerW[i]), w)
+		if i == 0 || w != damW[i-1] {
+			count, cycleS = count+2, 0
 		} else if side != last {
 			count++
 		}
-		if last = side; side == 0 && s.CapacityJ > 0 && powerW > 0 {
-			count += 2 * (plan.EndS[i] - plan.startS(i)) / (s.CapacityJ/powerW + s.CapacityJ/c.slow.DrawW)
+		if last = side; side == 0 && s.CapacityJ > 0 && w > 0 {
+			if cycleS == 0 {
+				cycleS = s.CapacityJ/w + s.CapacityJ/s.Link.Best(w).DrawW
+			}
+			count += 2 * (plan.EndS[i] - plan.startS(i)) / cycleS
 		}
 	}
 	if s.MinChargeS > 0 {

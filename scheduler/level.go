@@ -42,10 +42,10 @@ type levelCurve struct {
 	counting bool
 }
 
-// newLevelCurve makes room for a number of steps.
-func newLevelCurve(s Setup, steps int) *levelCurve {
+// newLevelCurve starts the curve of a number of slots, which is zero if not known.
+func newLevelCurve(s Setup, slots int) *levelCurve {
 	start := piece{gainJ: s.startJ()}
-	return &levelCurve{link: s.Link, limitJ: s.limitJ(), steps: stepQueue{middle: make(intervalHeap, 0, steps)}, bottom: start, top: start}
+	return &levelCurve{link: s.Link, limitJ: s.limitJ(), steps: stepQueue{most: slots}, bottom: start, top: start}
 }
 
 // add appends a slot. After it the store is full for dams up to lowW, and empty

@@ -1,20 +1,24 @@
 package scheduler
 
-// The ends of a queue hold up to endSteps steps together, and spill to
-// keptSteps each.
+import "slices"
+
+// A step is sorted into an end if that moves at most reachSteps others.
+// Otherwise the ends first shed all but keptSteps each.
 const (
-	endSteps  = 96
-	keptSteps = 24
+	reachSteps = 48
+	keptSteps  = 24
 )
 
 // stepQueue is a double-ended priority queue. Nearly all of the solver's work is
-// at the two extremes, so those lie in one short sorted array, and only the
-// steps between them in a heap.
+// near the two extremes, so those lie in one sorted array, and only the steps
+// between them in a heap. A steadily rising or falling harvest needs no heap.
 type stepQueue struct {
 	// ends[from:gap] are below the heap, and ends[gap:to] above it.
-	ends          [4 * endSteps]step
+	ends          []step
 	from, gap, to int
 	middle        intervalHeap
+	// most is how many steps there can be, or zero if that is not known.
+	most int
 }
 
 func (q *stepQueue) len() int { return q.to - q.from + len(q.middle) }
@@ -61,47 +65,74 @@ func (q *stepQueue) pushHighest(s step) {
 
 func (q *stepQueue) push(s step) {
 	q.makeRoom()
-	switch heaped := len(q.middle) > 0; {
-	case heaped && s.below(q.middle.lowest().height), !heaped && q.from < q.gap && s.below(q.ends[q.gap-1].height):
+	var low bool
+	if len(q.middle) == 0 {
+		q.gap = (q.from + q.to) / 2
+		low = q.gap < q.to && s.below(q.ends[q.gap].height)
+	} else if low = s.below(q.middle.lowest().height); !low && s.below(q.middle.highest().height) {
+		q.heap(s)
+		return
+	}
+	switch {
+	case low && (q.gap-q.from <= reachSteps || !q.ends[q.from+reachSteps].below(s.height)):
 		i := q.from
 		for ; i < q.gap && q.ends[i].below(s.height); i++ {
 			q.ends[i-1] = q.ends[i]
 		}
 		q.ends[i-1] = s
 		q.from--
-	case heaped && s.below(q.middle.highest().height):
-		q.middle.push(s)
-	default:
+	case !low && (q.to-q.gap <= reachSteps || !s.below(q.ends[q.to-1-reachSteps].height)):
 		i := q.to
 		for ; i > q.gap && s.below(q.ends[i-1].height); i-- {
 			q.ends[i] = q.ends[i-1]
 		}
 		q.ends[i] = s
 		q.to++
+	default:
+		from, to := min(q.from+keptSteps, q.gap), max(q.to-keptSteps, q.gap)
+		for _, shed := range q.ends[from:to] {
+			q.heap(shed)
+		}
+		q.heap(s)
+		q.gap, q.to = from, from+copy(q.ends[from:], q.ends[to:q.to])
 	}
+}
+
+func (q *stepQueue) heap(s step) {
+	if n := len(q.middle); n == cap(q.middle) {
+		q.middle = slices.Grow(q.middle, q.roomFor(n)-n)
+	}
+	q.middle.push(s)
 }
 
 // makeRoom leaves a free place on both sides of the ends.
 func (q *stepQueue) makeRoom() {
-	if q.from == 0 || q.to == len(q.ends) || q.to-q.from >= endSteps {
+	if q.from == 0 || q.to == len(q.ends) {
 		q.recentre()
 	}
 }
 
+// recentre gives most of the free places to the side that has run out.
 func (q *stepQueue) recentre() {
-	if q.to-q.from >= endSteps {
-		if len(q.middle) == 0 {
-			q.gap = (q.from + q.to) / 2
-		}
-		low, high := min(q.from+keptSteps, q.gap), max(q.to-keptSteps, q.gap)
-		for _, s := range q.ends[low:high] {
-			q.middle.push(s)
-		}
-		q.gap, q.to = low, low+copy(q.ends[low:], q.ends[high:q.to])
+	held := q.ends[q.from:q.to]
+	if len(q.ends)-len(held) < len(held)/4+reachSteps {
+		q.ends = make([]step, q.roomFor(len(held)))
 	}
-	from := (len(q.ends) - (q.to - q.from)) / 2
-	q.to = from + copy(q.ends[from:], q.ends[q.from:q.to])
-	q.from, q.gap = from, q.gap+from-q.from
+	free := len(q.ends) - len(held)
+	from := free / 8
+	if q.from == 0 {
+		from = free - from
+	}
+	q.from, q.gap, q.to = from, q.gap+from-q.from, from+copy(q.ends[from:], held)
+}
+
+// roomFor is the size to which an array of n steps grows. One that is already
+// large gets all that it can need, which saves copying it again.
+func (q *stepQueue) roomFor(n int) int {
+	if q.most > 0 && 64*n <= q.most {
+		return 4*n + 8*reachSteps
+	}
+	return max(q.most+q.most/4, 2*n) + 8*reachSteps
 }
 
 // drain empties the queue and appends its steps to out, in no order.

@@ -37,7 +37,7 @@ func TestRunningKeepsLittle(t *testing.T) {
 			// A long darkness spends the store, and so reaches back through all merged steps.
 			h.EndS, h.PowerW = append(h.EndS, 400), append(h.PowerW, 0)
 			r := checkRunning(t, problem{harvest: h, shannon: plainShannon}.linked(t), 1e-4)
-			if kept := cap(r.curve.steps.middle) + cap(r.scratch); kept > 20_000 {
+			if kept := cap(r.curve.steps.middle) + cap(r.curve.steps.ends) + cap(r.scratch); kept > 30_000 {
 				t.Errorf("holds room for %d steps after 100,000 samples", kept)
 			}
 		})

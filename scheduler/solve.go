@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 )
 
 // Solve finds the offline optimum in O(n log n): the bound that no schedule can
@@ -88,7 +87,7 @@ func (h Harvest) startS(slot int) float64 {
 // store is left empty, the dam keeps its height wherever the store allows it.
 func damHeights(h Harvest, s Setup) []float64 {
 	n := len(h.EndS)
-	curve := newLevelCurve(s, n/8+2*endSteps)
+	curve := newLevelCurve(s, n)
 	damW := make([]float64, n)
 	var lowW []float64
 	if s.CapacityJ > 0 {
@@ -96,10 +95,6 @@ func damHeights(h Harvest, s Setup) []float64 {
 	}
 	startS, low, high := 0.0, 0.0, inf
 	for i, endS := range h.EndS {
-		if heap := &curve.steps.middle; cap(*heap)-len(*heap) < endSteps {
-			// Most harvests need few steps. Those that need more get room for all at once.
-			*heap = slices.Grow(*heap, n-i+2*endSteps)
-		}
 		if endS > startS {
 			low, high = curve.add(usableW(h.PowerW[i]), endS-startS)
 		}
