@@ -33,7 +33,8 @@ func newWindow(h Harvest, forS float64) window {
 
 func (w *window) gainJ(fromS float64) float64 {
 	if fromS >= w.toS {
-		w.sumJ, w.toS = 0, fromS
+		w.sumJ, w.toS = w.head.gainJ(fromS, fromS), fromS
+		w.tail.slot = w.head.slot
 	} else {
 		w.sumJ -= w.tail.gainJ(w.fromS, fromS)
 	}

@@ -51,6 +51,11 @@ func follow(h, plan Harvest, s Setup, damW []float64) ([]Phase, error) {
 	}
 	t := newTape(h, s, make([]Phase, 0, int(count*1.02)))
 	f := follower{tape: t, choice: choice{damW: math.NaN()}}
+	if s.CapacityJ > 0 {
+		for _, powerW := range h.PowerW {
+			f.surgeJ = max(f.surgeJ, usableW(powerW)*s.MinChargeS)
+		}
+	}
 	for i, b := range bands(plan, s, damW) {
 		if damW[i] != f.damW {
 			f.choice = s.Link.choiceAt(damW[i])
@@ -74,8 +79,9 @@ type follower struct {
 	choice
 	band
 	powerW, endS float64
-	sendsNext    bool // the next slot is below its dam
-	charged      bool // the last move in this slot charged for as long as it meant to
+	surgeJ       float64 // the most that a charging phase of the shortest length gains
+	sendsNext    bool    // the next slot is below its dam
+	charged      bool    // the last move in this slot charged for as long as it meant to
 }
 
 // move takes one step. Where the dam leaves a choice, it stays in the phase under
@@ -93,7 +99,7 @@ func (f *follower) move() {
 	leftS, tinyS := f.endS-nowS, 4*epsilon*f.endS
 	point, chargeS, sendS := f.leeway(leftS, tinyS)
 	sendFirst := f.sending || f.charged || chargeS <= tinyS || nowS == 0 && chargeS < f.minChargeS
-	if f.minChargeS > 0 && f.limitJ < inf && sendS < leftS && (!f.charging() || f.full()) {
+	if f.levelJ+f.surgeJ > f.limitJ && sendS < leftS && (!f.charging() || f.full()) {
 		if roomS := f.roomS(point); roomS > tinyS {
 			sendS, sendFirst = max(sendS, roomS), true
 		}

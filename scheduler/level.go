@@ -62,8 +62,8 @@ func (c *levelCurve) add(powerW, forS float64) (lowW, highW float64) {
 	return lowW, highW
 }
 
-// drawAt fills in a step's draw.
-func (c *levelCurve) drawAt(s *step) float64 {
+// drawAt fills in a height's draw.
+func (c *levelCurve) drawAt(s *height) float64 {
 	if s.drawW < 0 {
 		s.drawW = 0
 		if s.damW > 0 {
@@ -71,6 +71,18 @@ func (c *levelCurve) drawAt(s *step) float64 {
 		}
 	}
 	return s.drawW
+}
+
+// overJ has the sign of a piece's level at a height, less levelJ. A rough draw
+// mostly settles that, and spares the exact one.
+func (c *levelCurve) overJ(p piece, s *height, levelJ float64) float64 {
+	if link := c.link; s.drawW < 0 && link.shannon != nil && s.damW > 0 && s.damW < link.topDamW && !c.counting {
+		lowW, highW, ok := link.shannon.bracket(s.damW)
+		if a, b := p.levelJ(lowW)-levelJ, p.levelJ(highW)-levelJ; ok && (a > 0 && b > 0 || a < 0 && b < 0) {
+			return a
+		}
+	}
+	return p.levelJ(c.drawAt(s)) - levelJ
 }
 
 // clipEmpty cuts the curve off at zero, and returns the dam at which it gets there.
@@ -81,7 +93,7 @@ func (c *levelCurve) clipEmpty() float64 {
 	}
 	for {
 		s := c.steps.highest()
-		if p.levelJ(c.drawAt(s)) > 0 {
+		if c.overJ(p, &s.height, 0) > 0 {
 			at = c.crossing(p, 0, s.height, at)
 			break
 		}
@@ -93,7 +105,7 @@ func (c *levelCurve) clipEmpty() float64 {
 			p = c.bottom // the same, without the roundings
 			break
 		}
-		if p.levelJ(at.drawW) >= 0 {
+		if c.overJ(p, &at, 0) >= 0 {
 			break
 		}
 	}
@@ -112,7 +124,7 @@ func (c *levelCurve) clipFull() float64 {
 	p, at := c.bottom, height{}
 	for {
 		s := c.steps.lowest()
-		if p.levelJ(c.drawAt(s)) < c.limitJ {
+		if c.overJ(p, &s.height, c.limitJ) < 0 {
 			at = c.crossing(p, c.limitJ, at, s.height)
 			break
 		}
@@ -121,7 +133,7 @@ func (c *levelCurve) clipFull() float64 {
 			p = c.top
 			break
 		}
-		if p.levelJ(at.drawW) <= c.limitJ {
+		if c.overJ(p, &at, c.limitJ) <= 0 {
 			break
 		}
 	}
@@ -134,12 +146,12 @@ func (c *levelCurve) clipFull() float64 {
 func (c *levelCurve) crossing(p piece, levelJ float64, floor, ceiling height) height {
 	drawW := (p.gainJ - levelJ) / p.sendS
 	switch {
-	case !(drawW > floor.drawW):
+	case !(drawW > max(floor.drawW, 0)):
 		return floor
-	case drawW >= ceiling.drawW && ceiling.damW < inf:
+	case drawW >= ceiling.drawW && ceiling.drawW >= 0 && ceiling.damW < inf:
 		return ceiling
 	case drawW >= c.link.top.DrawW:
-		return height{max(floor.damW, c.link.topDamW), c.link.top.DrawW}
+		return height{min(max(floor.damW, c.link.topDamW), ceiling.damW), c.link.top.DrawW}
 	}
 	return height{min(max(c.link.damFor(drawW), floor.damW), ceiling.damW), drawW}
 }

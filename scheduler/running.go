@@ -74,13 +74,13 @@ func (l *Link) sameBin(lowW, highW float64) bool {
 // at each, so that the error in bits is of second order in the bin's width.
 func (c *levelCurve) mean(steps []step) step {
 	first, last := &steps[0], &steps[len(steps)-1]
-	c.drawAt(first)
+	c.drawAt(&first.height)
 	sum, weightJ := *first, 0.0
 	sum.change = piece{}
 	for i := range steps {
 		s := &steps[i]
 		sum.change = sum.change.plus(s.change)
-		if dropJ := -s.change.levelJ(c.drawAt(s)); dropJ > 0 {
+		if dropJ := -s.change.levelJ(c.drawAt(&s.height)); dropJ > 0 {
 			weightJ += dropJ
 			sum.damW += (s.damW - sum.damW) * dropJ / weightJ
 			sum.drawW += (s.drawW - sum.drawW) * dropJ / weightJ

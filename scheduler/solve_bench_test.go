@@ -38,18 +38,24 @@ func fastestOf(b *testing.B, work ...func()) []float64 {
 	return bestS
 }
 
-func benchProblem(b *testing.B, shape, n int, stepS float64) problem {
+// benchCase is a sample step, above or below min_charge, and a store.
+type benchCase struct{ stepS, capacityJ float64 }
+
+var benchCases = []benchCase{{1, 0}, {1, 5}, {0.001, 0}, {0.001, 0.013}}
+
+func (c benchCase) String() string { return fmt.Sprintf("step=%gs,capacity=%gJ", c.stepS, c.capacityJ) }
+
+func (c benchCase) problem(b *testing.B, shape, n int) problem {
 	b.Helper()
-	h := shapedHarvest(rand.New(rand.NewPCG(1, 1)), shape, n, stepS, 0.22)
-	return problem{harvest: h, setup: Setup{MinChargeS: 0.01}, shannon: plainShannon}.linked(b)
+	h := shapedHarvest(rand.New(rand.NewPCG(1, 1)), shape, n, c.stepS, 0.22)
+	return problem{harvest: h, setup: Setup{MinChargeS: 0.01, CapacityJ: c.capacityJ}, shannon: plainShannon}.linked(b)
 }
 
 func BenchmarkSolveAgainstSort(b *testing.B) {
 	const n = 1_000_000
-	for _, c := range []struct{ stepS, capacityJ float64 }{{1, 0}, {1, 5}, {0.001, 0}, {0.001, 0.013}} {
-		b.Run(fmt.Sprintf("step=%gs,capacity=%gJ", c.stepS, c.capacityJ), func(b *testing.B) {
-			p := benchProblem(b, 0, n, c.stepS)
-			p.setup.CapacityJ = c.capacityJ
+	for _, c := range benchCases {
+		b.Run(c.String(), func(b *testing.B) {
+			p := c.problem(b, 0, n)
 			var before, after runtime.MemStats
 			runtime.ReadMemStats(&before)
 			p.solve(b)
@@ -65,9 +71,9 @@ func BenchmarkSolveAgainstSort(b *testing.B) {
 
 func BenchmarkSolveTenTimesTheSamples(b *testing.B) {
 	for shape, s := range harvestShapes[:4] {
-		for _, stepS := range []float64{1, 0.001} {
-			b.Run(fmt.Sprintf("%s,step=%gs", s.name, stepS), func(b *testing.B) {
-				small, large := benchProblem(b, shape, 100_000, stepS), benchProblem(b, shape, 1_000_000, stepS)
+		for _, c := range benchCases {
+			b.Run(s.name+","+c.String(), func(b *testing.B) {
+				small, large := c.problem(b, shape, 100_000), c.problem(b, shape, 1_000_000)
 				// Ten small solves take as long as a large one, so both meet the same interruptions.
 				bestS := fastestOf(b, func() { large.solve(b) }, func() {
 					for range 10 {
@@ -82,7 +88,7 @@ func BenchmarkSolveTenTimesTheSamples(b *testing.B) {
 }
 
 func BenchmarkSolveAgainstPaper(b *testing.B) {
-	for _, stepS := range []float64{1, 0.01, 0.001} {
+	for _, stepS := range []float64{1, 0.001} {
 		b.Run(fmt.Sprintf("step=%gs", stepS), func(b *testing.B) {
 			p := risingProblem(b, 10_000, stepS)
 			var exact, paper Optimum
@@ -96,7 +102,7 @@ func BenchmarkSolveAgainstPaper(b *testing.B) {
 func BenchmarkRunning(b *testing.B) {
 	for shape, s := range harvestShapes[:4] {
 		b.Run(s.name, func(b *testing.B) {
-			p := benchProblem(b, shape, 1_000_000, 0.001)
+			p := benchCase{stepS: 0.001}.problem(b, shape, 1_000_000)
 			bestS := fastestOf(b, func() {
 				r := NewRunning(p.setup)
 				for _, powerW := range p.harvest.PowerW {
