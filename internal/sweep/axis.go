@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -20,6 +21,8 @@ type Axis struct {
 	Key    string
 	Values []Setting
 	unit   quantity.Unit
+	// seen holds each number, and the text of each other value.
+	seen map[string]bool
 }
 
 // Setting is one value of a key.
@@ -42,7 +45,7 @@ func ParseAxis(text string) (Axis, error) {
 	if key == DurationKey {
 		unit, number = quantity.Second, true
 	}
-	axis := Axis{Key: key, unit: unit}
+	axis := Axis{Key: key, unit: unit, seen: map[string]bool{}}
 	for _, item := range splitList(list) {
 		if err := axis.add(strings.TrimSpace(item), number); err != nil {
 			return Axis{}, fmt.Errorf("%.60q: %w", key, err)
@@ -125,13 +128,11 @@ func (a *Axis) append(s Setting) error {
 	if len(a.Values) == maxPoints {
 		return fmt.Errorf("it has more than the limit of %d values; take longer steps", maxPoints)
 	}
-	same := func(o Setting) bool {
-		return o.Text == s.Text || o.Value != nil && s.Value != nil && *o.Value == *s.Value
-	}
-	if slices.ContainsFunc(a.Values, same) {
+	name := cmp.Or(number(s.Value), s.Text)
+	if a.seen[name] {
 		return fmt.Errorf("%.60q comes twice; give each value once", s.Text)
 	}
-	a.Values = append(a.Values, s)
+	a.Values, a.seen[name] = append(a.Values, s), true
 	return nil
 }
 
