@@ -10,8 +10,7 @@ const (
 	defaultHorizonS = 600
 	// finestGrain is the shortest grain, as a share of the time planned for.
 	finestGrain = 0x1p-24
-	// planGrains is how many grains a plan stands at least, whatever happens. That
-	// bounds the work for each second of harvest.
+	// planGrains is how many grains a plan stands at least, whatever happens.
 	planGrains = 4
 	// bandShare is how far the store may move under one plan, as a share of its level.
 	bandShare = 0.25
@@ -33,6 +32,7 @@ type adaptive struct {
 	forecast *forecast
 	readings readings
 	lookout  lookout
+	budget   budget
 	// clockS is the time up to which the harvest is accounted for. powerW is the
 	// latest expected harvest, and blindS the time since it was last seen.
 	clockS, powerW, blindS float64
@@ -81,6 +81,7 @@ func (a *adaptive) Observe(powerW, forS float64) {
 func (a *adaptive) Decide(s State) Decision {
 	blind := a.switched && s.Sending
 	a.catchUp(s, blind)
+	a.budget.earn()
 	if !a.plan.stands(s, a.powerW) {
 		a.replan(s)
 	}
@@ -116,7 +117,7 @@ func (a *adaptive) catchUp(s State, blind bool) {
 
 func (a *adaptive) replan(s State) {
 	leftS, blockS := min(a.endS-s.NowS, a.lookAheadS), a.forecast.past.blockS
-	p := plan{damW: a.forecast.dam(s.StoredJ, a.powerW, leftS, a.plan.damW), highW: inf}
+	p := plan{damW: a.dam(s, leftS), highW: inf}
 	p.point = a.pointFor(p.damW, s.StoredJ, leftS)
 	p.lastS = s.NowS + max(min(blockS/2, leftS/4), min(a.grainS, a.lookAheadS*firstBlockShare))
 	p.firmS = min(p.lastS, s.NowS+planGrains*a.grainS)
@@ -124,10 +125,26 @@ func (a *adaptive) replan(s State) {
 	bandJ := bandShare * min(s.StoredJ+a.powerW*blockS/4, a.limitJ/2)
 	p.lowJ, p.highJ = s.StoredJ-bandJ, s.StoredJ+bandJ
 	// The present reading matters only where it may soon fill or empty the store.
-	if min(s.StoredJ, a.limitJ-s.StoredJ) < 2*blockS*(a.powerW+p.point.DrawW) {
+	if min(s.StoredJ, a.limitJ-s.StoredJ) <= 4*a.forecast.steadyS*(a.powerW+p.point.DrawW) {
 		p.lowW, p.highW = a.forecast.usualW(a.powerW)
 	}
 	a.plan = p
+}
+
+// dam is a new forecast's, or the best at hand if the budget allows none.
+func (a *adaptive) dam(s State, leftS float64) float64 {
+	now := situationOf(s.StoredJ, a.limitJ, a.powerW)
+	// With the end in sight a dam soon goes stale, and there are few left to find.
+	ending := leftS < a.forecast.past.spanS() && reached(s.NowS, a.plan.lastS)
+	if a.budget.spend() || ending {
+		damW := a.forecast.dam(s.StoredJ, a.powerW, leftS, a.plan.damW)
+		a.budget.remember(now, leftS, damW)
+		return damW
+	}
+	if damW, ok := a.budget.recall(now, leftS); ok {
+		return damW
+	}
+	return a.plan.damW
 }
 
 // pointFor is the best point for a dam. One charging phase gains no more than

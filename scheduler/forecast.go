@@ -34,6 +34,8 @@ type forecast struct {
 	past        history
 	persistence persistence
 	limitJ      float64
+	// steadyS is how long a reading was last expected to hold, in the median future.
+	steadyS float64
 }
 
 func newForecast(link *Link, s Setup, grainS float64) *forecast {
@@ -63,12 +65,15 @@ func (f *forecast) dam(storedJ, powerW, leftS, nearW float64) float64 {
 	if past.blocks == 0 {
 		return max(powerW, darkW)
 	}
-	past.note(powerW)
-	solver := hindsight{past: past, storedJ: storedJ, limitJ: f.limitJ, powerW: powerW, near: rungOf(cmp.Or(nearW, powerW))}
+	solver := hindsight{
+		past: past, storedJ: storedJ, limitJ: f.limitJ,
+		powerW: powerW, powerRung: past.note(powerW), near: rungOf(cmp.Or(nearW, powerW)),
+	}
 
 	var holdS [futures]float64
 	slow := f.persistence.holds(holdS[:], past.spanS()*slowShare)
 	blockS := past.spanS() - past.timeS[past.blocks-1]
+	f.steadyS = min(holdS[futures/2], blockS)
 	price, lowW, highW := 0.0, darkW, darkW
 	for i, forS := range holdS {
 		steadyS := min(forS, blockS, leftS)

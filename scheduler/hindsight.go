@@ -9,6 +9,7 @@ type hindsight struct {
 	storedJ, limitJ float64
 	// The future so far is powerW for steadyS, and then a stretch of the past.
 	powerW, steadyS float64
+	powerRung       int
 	then            stretch
 	// low and high bound the dam, as places on the ladder.
 	low, high float64
@@ -20,7 +21,7 @@ type hindsight struct {
 // floor of a rung. It falls as the rung rises.
 func (h *hindsight) level(rung int) float64 {
 	gainW := h.powerW
-	if rungOf(h.powerW) < rung {
+	if h.powerRung < rung {
 		gainW = -h.past.at(rung).drawW
 	}
 	return h.storedJ + gainW*h.steadyS + h.past.net(rung, &h.then)
@@ -29,6 +30,9 @@ func (h *hindsight) level(rung int) float64 {
 func (h *hindsight) levelAt(place float64) float64 {
 	rung := int(place)
 	below := h.level(rung)
+	if place == float64(rung) {
+		return below
+	}
 	return below + (place-float64(rung))*(h.level(rung+1)-below)
 }
 
@@ -66,10 +70,10 @@ func (h *hindsight) crossing(levelJ float64) float64 {
 // Once the bounds meet, the optimum changes its dam there, and what follows has
 // no bearing on the present. Either way, high is the answer so far.
 func (h *hindsight) narrow() bool {
-	if h.high == topRung || h.levelAt(h.high) < 0 {
+	if h.levelAt(h.high) < 0 {
 		h.high = max(min(h.crossing(0), h.high), h.low)
 	}
-	if h.limitJ < inf && (h.low == 0 || h.levelAt(h.low) > h.limitJ) {
+	if h.limitJ < inf && h.levelAt(h.low) > h.limitJ {
 		h.low = max(h.crossing(h.limitJ), h.low)
 	}
 	return h.low < h.high
