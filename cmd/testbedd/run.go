@@ -106,7 +106,8 @@ func (a *app) run(cmd *cobra.Command, f *runFlags) (err error) {
 	}
 	w := a.newWork(cfg, cal, level)
 	defer func() { err = errors.Join(err, w.finish(ctx)) }()
-	w.Speed, w.Monitor = f.speed, monitor.New()
+	w.monitor = monitor.New()
+	w.Speed, w.Watcher = f.speed, w.monitor
 	if err := w.store(); err != nil {
 		return err
 	}
@@ -133,13 +134,13 @@ func (a *app) run(cmd *cobra.Command, f *runFlags) (err error) {
 // watch opens the bench to those who follow it: systemd and, if it is served,
 // browsers and Prometheus.
 func (w *work) watch(serve bool) error {
-	w.running.Go(func() { w.Monitor.Notify(w.services, w.Log) })
+	w.running.Go(func() { w.monitor.Notify(w.services, w.Log) })
 	if !serve {
 		return nil
 	}
-	w.Monitor.Gauge("testbedd_export_backlog_samples", "Samples that InfluxDB still lacks.",
+	w.monitor.Gauge("testbedd_export_backlog_samples", "Samples that InfluxDB still lacks.",
 		func() float64 { return w.backlog(func(b store.Backlog) int64 { return b.Samples }) })
-	w.Monitor.Gauge("testbedd_export_set_aside_batches", "Batches that InfluxDB refused for good.",
+	w.monitor.Gauge("testbedd_export_set_aside_batches", "Batches that InfluxDB refused for good.",
 		func() float64 { return w.backlog(func(b store.Backlog) int64 { return b.SetAside }) })
 	url, err := w.serveAnywhere()
 	if err == nil {

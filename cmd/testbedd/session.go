@@ -12,6 +12,7 @@ import (
 	"testbedd/calibration"
 	"testbedd/internal/config"
 	"testbedd/internal/influx"
+	"testbedd/internal/monitor"
 	"testbedd/internal/policy"
 	"testbedd/internal/session"
 	"testbedd/internal/web"
@@ -22,6 +23,7 @@ type work struct {
 	*session.Session
 	app      *app
 	exporter *influx.Exporter
+	monitor  *monitor.Monitor
 	// The services outlive the request to stop, so that they see the last run close.
 	services context.Context
 	stop     context.CancelFunc
@@ -53,8 +55,8 @@ func (w *work) store() (err error) {
 // serve starts the dashboard, and returns its address.
 func (w *work) serve(cfg config.Web) (string, error) {
 	opts := web.Options{Logger: w.Log, WhatIf: otherPolicies(w.Store)}
-	if w.Monitor != nil {
-		opts.Health, opts.Metrics = w.Monitor.Health, w.Monitor.Metrics()
+	if w.monitor != nil {
+		opts.Health, opts.Metrics = w.monitor.Health, w.monitor.Metrics()
 	}
 	server, err := web.Listen(cfg, w.Store, opts)
 	if err != nil {

@@ -65,7 +65,7 @@ func play(t *testing.T, s scenario, dir string) *world {
 	var ctx context.Context
 	ctx, w.shutdown = context.WithCancel(t.Context())
 	w.reported, w.err = w.run(ctx, &session.Session{
-		Config: w.cfg, Store: live, StateDir: dir, Speed: s.speed, Monitor: monitor.New(), OnRig: w.strike,
+		Config: w.cfg, Store: live, StateDir: dir, Speed: s.speed, Watcher: monitor.New(), OnRig: w.strike,
 		Now: func() time.Time { return time.Now().Add(w.clockStep) },
 	})
 	stop()

@@ -37,6 +37,9 @@ func (s *Session) openRig(cfg config.Config, exclusive bool) (_ *Rig, err error)
 			r.release()
 		}
 	}()
+	if s.Clock != nil {
+		r.Clock = s.Clock
+	}
 	if exclusive {
 		if err := r.lock(s.StateDir); err != nil {
 			return nil, err

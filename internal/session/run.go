@@ -56,9 +56,8 @@ func (s *Session) newRunner(rig *Rig, j job) (*runner, error) {
 	if j.trace != nil {
 		dev.Reference = j.trace
 	}
-	opts := loop.Options{Setup: setup, Policy: decider, Scale: j.meta.Scale, GiveUpS: j.config.Timing.GiveUpS, Speed: rig.speed}
-	if s.Monitor != nil {
-		opts.Watcher = s.Monitor
+	opts := loop.Options{
+		Setup: setup, Policy: decider, Scale: j.meta.Scale, GiveUpS: j.config.Timing.GiveUpS, Speed: rig.speed, Watcher: s.Watcher,
 	}
 	share := 1 / float64(max(j.count, 1))
 	return &runner{Session: s, rig: rig, loop: loop.New(dev, opts), meta: j.meta, done: float64(j.index) * share, share: share}, nil
@@ -116,8 +115,8 @@ func (r *runner) see(log *slog.Logger, b record.Batch) error {
 		}
 		log.Log(context.Background(), level, event.Message, "event", event.Kind, "device", event.Device, "at_s", event.AtS)
 	}
-	if r.Monitor != nil {
-		r.Monitor.Batch(b)
+	if r.Watcher != nil {
+		r.Watcher.Batch(b)
 	}
 	if r.Progress != nil && r.meta.PlannedS > 0 {
 		r.Progress(r.done + r.share*b.Totals.DurationS/r.meta.PlannedS)

@@ -10,9 +10,10 @@ import (
 	"time"
 
 	"testbedd/calibration"
+	"testbedd/drivers"
 	"testbedd/internal/bench"
 	"testbedd/internal/config"
-	"testbedd/internal/monitor"
+	"testbedd/internal/loop"
 	"testbedd/internal/record"
 	"testbedd/internal/store"
 )
@@ -35,7 +36,7 @@ type Session struct {
 	Version string
 
 	Log     *slog.Logger
-	Monitor *monitor.Monitor
+	Watcher Watcher
 	// Progress hears what share of the work is done.
 	Progress func(share float64)
 	// OnBatch sees each batch before the store does. An error fails the run.
@@ -43,14 +44,23 @@ type Session struct {
 	// OnReady is called once the bench is this session's, before its sensor is
 	// first read. An error ends the session.
 	OnReady func() error
-	// OnRig sees the devices once they are open, so that a test can break them.
+
+	// The rest is for tests. OnRig sees the devices once they are open, to break them.
 	OnRig func(*Rig)
+	// Clock replaces the bench's own.
+	Clock drivers.Clock
 	// Now stands in for the wall clock, which dates a run and does nothing else.
 	Now func() time.Time
 
 	group string
 	// advised is set once the radio's notes have been logged.
 	advised bool
+}
+
+// Watcher follows a bench's health. It must not block.
+type Watcher interface {
+	loop.Watcher
+	Batch(record.Batch)
 }
 
 func (s *Session) log() *slog.Logger {
