@@ -107,7 +107,9 @@ func (l *Loop) packet(point scheduler.Point, onRadio bool) {
 	}
 	out := uplink.Outcome{Packet: unsent(point.Mode), Counts: record.PacketCounts{Unsent: 1}}
 	if onRadio {
+		l.journal.flyingBits = point.RateBps * point.PacketS
 		l.await(untilS, func() { out = l.dev.Radio.Send(point.Mode) })
+		l.journal.flyingBits = 0
 		l.judge(out.Err)
 	}
 	l.journal.addPacket(out, startS, l.node.NowS(), point)

@@ -33,6 +33,9 @@ type journal struct {
 	toldOfHold bool
 	// packetJ is the cost of the latest packet.
 	packetJ float64
+	// flyingBits is the prediction for a packet whose fate is open. It is left
+	// out until then, so that a live run does not show it as lost.
+	flyingBits, shownBits float64
 }
 
 func (j *journal) begin(nowS float64, sink Sink) {
@@ -94,6 +97,12 @@ func (j *journal) heldJ(ledger scheduler.Ledger) float64 {
 	return j.heldSpillJ + min(ledger.StoredJ, j.packetJ)
 }
 
+func (j *journal) predictedBits(ledger scheduler.Ledger) float64 {
+	// Rounding must not make a running total fall.
+	j.shownBits = max(ledger.Bits-j.flyingBits, j.shownBits)
+	return j.shownBits
+}
+
 // closeSample records the sample under way, up to now.
 func (l *Loop) closeSample() {
 	j, nowS := &l.journal, l.node.NowS()
@@ -110,7 +119,7 @@ func (l *Loop) closeSample() {
 	j.batch.Samples = append(j.batch.Samples, record.Sample{
 		EndS: nowS - j.startS, PowerW: l.sampler.powerW, Quality: l.sampler.quality,
 		StoredJ: ledger.StoredJ, DamW: l.node.Action().DamW, SendS: ledger.SendS,
-		PredictedBits: ledger.Bits, SentBits: j.totals.SentBits, DeliveredBits: j.totals.DeliveredBits,
+		PredictedBits: j.predictedBits(ledger), SentBits: j.totals.SentBits, DeliveredBits: j.totals.DeliveredBits,
 	})
 }
 
@@ -120,7 +129,7 @@ func (l *Loop) flush(ledger scheduler.Ledger) {
 	t.DurationS = j.sampledS - j.startS
 	t.ObservedS = max(t.DurationS-j.unknownS, 0)
 	t.HarvestedJ, t.SpilledJ, t.SpentJ, t.StoredJ = ledger.HarvestedJ, ledger.SpilledJ, ledger.SpentJ, ledger.StoredJ
-	t.SendS, t.PredictedBits, t.HeldJ = ledger.SendS, ledger.Bits, j.heldJ(ledger)
+	t.SendS, t.PredictedBits, t.HeldJ = ledger.SendS, j.predictedBits(ledger), j.heldJ(ledger)
 
 	batch := j.batch
 	batch.Totals = *t

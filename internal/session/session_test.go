@@ -3,6 +3,7 @@ package session
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -193,5 +194,22 @@ func TestARealSensorAloneRunsSwitched(t *testing.T) {
 	s := stored(t, "paper", "sensor={driver: ina219, shunt: 10ohm}")
 	if cfg := must(s.sensing())(t); cfg.Harvest.Sensing != config.Switched || cfg.Reference != nil {
 		t.Errorf("sensing is %s, with the reference %v", cfg.Harvest.Sensing, cfg.Reference)
+	}
+}
+
+func TestAPacketUnderWayIsNotYetPredicted(t *testing.T) {
+	s := stored(t, "demo")
+	s.Speed = 500
+	s.OnBatch = func(b record.Batch) error {
+		// The uncalibrated table expects every packet to arrive.
+		for _, sample := range b.Samples {
+			if !near(sample.PredictedBits, sample.SentBits, 1e-9) {
+				return fmt.Errorf("at %v s, %v bits are predicted and %v sent", sample.EndS, sample.PredictedBits, sample.SentBits)
+			}
+		}
+		return nil
+	}
+	if run := must(s.Trials(t.Context(), []string{policy.TimeSharing}, 5, 1))(t)[0]; *run.SentBits == 0 {
+		t.Error("nothing was sent")
 	}
 }
