@@ -25,6 +25,8 @@ type field struct {
 	// the numbers like 1,500 that it makes thousands of.
 	borrowed bool
 	grouped  tally
+	// scanned is the number that readQuick found last.
+	scanned cell.Decimal
 }
 
 // newField takes the unit from the header, or else from the first rows. It may find none.

@@ -89,6 +89,12 @@ func (l *lines) next() ([]byte, error) {
 	return line, nil
 }
 
+// skipLine takes a line that the caller has found in rest, of size bytes with its end.
+func (l *lines) skipLine(size int) {
+	l.breaks++
+	l.number, l.rest, l.clear = l.breaks, l.rest[size:], 0
+}
+
 func (l *lines) lineEnd() int {
 	if n := bytes.IndexByte(l.rest[l.clear:], '\n'); n >= 0 {
 		l.clear += n

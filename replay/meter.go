@@ -7,18 +7,25 @@ import (
 	"testbedd/replay/internal/cell"
 )
 
-// The formulas for the power.
+// formula is a way to the power.
+type formula byte
+
 const (
-	direct       = "P"
-	voltsAmps    = "V*I"
-	voltsOnLoad  = "V^2/R"
-	ampsOnLoad   = "I^2*R"
-	ampsOnSupply = "I*supply"
+	direct formula = iota
+	fromDBm
+	voltsAmps
+	voltsOnLoad
+	ampsOnLoad
+	ampsOnSupply
 )
+
+func (f formula) String() string {
+	return [...]string{"P", "P", "V*I", "V^2/R", "I^2*R", "I*supply"}[f]
+}
 
 // meter works out a row's power from one field, or from two for V*I.
 type meter struct {
-	formula       string
+	formula       formula
 	first, second *field
 	// factor is the load or the supply.
 	factor float64
@@ -26,24 +33,28 @@ type meter struct {
 
 func (m *meter) read() (float64, error) {
 	x, err := m.first.read()
-	if err != nil {
-		return 0, err
+	var y float64
+	if err == nil && m.second != nil {
+		y, err = m.second.read()
 	}
+	return m.power(x, y), err
+}
+
+// power applies the formula to the fields' values.
+func (m *meter) power(x, y float64) float64 {
 	switch m.formula {
 	case voltsAmps:
-		amps, err := m.second.read()
-		return x * amps, err
+		return x * y
 	case voltsOnLoad:
-		return x * x / m.factor, nil
+		return x * x / m.factor
 	case ampsOnLoad:
-		return x * x * m.factor, nil
+		return x * x * m.factor
 	case ampsOnSupply:
-		return x * m.factor, nil
+		return x * m.factor
+	case fromDBm:
+		return math.Pow(10, (x-30)/10)
 	}
-	if m.first.unit.Kind == cell.Level {
-		return math.Pow(10, (x-30)/10), nil
-	}
-	return x, nil
+	return x
 }
 
 // findMeter chooses the formula and its columns. Flags decide before the header does.
@@ -108,8 +119,8 @@ func (s *sheet) disagrees(power, volts, amps column) bool {
 	return givenW > 10*productW || productW > 10*givenW
 }
 
-func (p *parser) useMeter(formula string, r role, spec string, candidates []column) (err error) {
-	p.meter.formula = formula
+func (p *parser) useMeter(by formula, r role, spec string, candidates []column) (err error) {
+	p.meter.formula = by
 	p.meter.first, err = p.useField(r, spec, candidates)
 	return err
 }
@@ -133,6 +144,9 @@ func (p *parser) adopt(f *field, r role, given cell.Unit) error {
 		p.report.Voltage = origin
 	default:
 		p.report.Current = origin
+	}
+	if f.unit.Kind == cell.Level {
+		p.meter.formula = fromDBm
 	}
 	if f.unit.Kind == cell.Level && p.opts.Harvester == nil {
 		p.report.warn("rf", p.headerLine, "column %v is in dBm, which is usually received RF and not harvested DC; "+

@@ -30,6 +30,7 @@ type parser struct {
 	meter           meter
 	long            *longForm
 	filters, series []*series
+	quick           []*field
 	// anchor is a column that every row has a value in, and no line of text does.
 	anchor column
 
@@ -75,8 +76,21 @@ func newParser(r io.Reader, opts Options) (*parser, error) {
 		p.anchor = p.clock.column
 	}
 	p.meter.factor = max(opts.LoadOhm, opts.SupplyV)
-	p.report.Format, p.report.Formula, p.report.LoadOhm, p.report.SupplyV = s.format, p.meter.formula, opts.LoadOhm, opts.SupplyV
+	p.report.Format, p.report.Formula, p.report.LoadOhm, p.report.SupplyV = s.format, p.meter.formula.String(), opts.LoadOhm, opts.SupplyV
+	p.quick = p.quickFields()
 	return p, p.checkHalves()
+}
+
+// usedFields lists the fields that samples are read from.
+func (p *parser) usedFields() []*field {
+	fields := []*field{p.meter.first}
+	if p.meter.second != nil {
+		fields = append(fields, p.meter.second)
+	}
+	if p.clock != nil {
+		fields = append(fields, p.clock.field)
+	}
+	return fields
 }
 
 // checkHalves refuses to read half of what may be a single number, such as 1,5.
@@ -97,15 +111,11 @@ func (p *parser) readComment(comment []byte) error {
 		}
 		return nil
 	}
-	if p.headerLine == 0 || p.repeatsTitle() {
+	if p.headerLine == 0 || p.lines.number > p.latest.line+headLines || p.repeatsTitle() {
 		return nil
 	}
-	fields := []*field{p.meter.first, p.meter.second}
-	if p.clock != nil {
-		fields = append(fields, p.clock.field)
-	}
-	for _, f := range fields {
-		if f == nil || len(f.header) < 2 || !bytes.Contains(comment, []byte(f.header[:2])) {
+	for _, f := range p.usedFields() {
+		if len(f.header) < 2 || !bytes.Contains(comment, []byte(f.header[:2])) {
 			continue
 		}
 		if cells := p.align(headLine{text: comment, comment: true}); cells != nil {
@@ -119,6 +129,12 @@ func (p *parser) readComment(comment []byte) error {
 
 // next returns the next sample, or io.EOF.
 func (p *parser) next() (sample, error) {
+	if p.report.Rows > 0 {
+		if s, ok := p.readQuick(); ok {
+			err := p.accept(&s)
+			return s, err
+		}
+	}
 	for {
 		if err := p.sheet.next(); errors.Is(err, io.EOF) {
 			return sample{}, p.finish()
@@ -141,7 +157,8 @@ func (p *parser) next() (sample, error) {
 		case p.foot.rows > 0:
 			return s, p.footErr
 		default:
-			return s, p.accept(&s)
+			err = p.accept(&s)
+			return s, err
 		}
 	}
 }
@@ -284,8 +301,8 @@ func (p *parser) summarise(r *Report) {
 	if r.Decimal = "point"; p.meter.first.mark == ',' {
 		r.Decimal = "comma"
 	}
-	for _, f := range []*field{p.meter.first, p.meter.second} {
-		if f != nil && f.grouped.rows > 0 {
+	for _, f := range p.usedFields() {
+		if f.grouped.rows > 0 {
 			r.warn("decimal", f.grouped.line, "column %v is read with thousands marks, since other columns have the decimal mark %q; if that is wrong, give --decimal", f.column, f.mark)
 		}
 	}

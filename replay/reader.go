@@ -48,6 +48,10 @@ func NewReader(in io.Reader, opts Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
+	return newReader(p)
+}
+
+func newReader(p *parser) (*Reader, error) {
 	r := &Reader{parser: p, stepS: p.periodS, shortestGapS: math.Inf(1)}
 	if r.fill(); r.err != nil && !errors.Is(r.err, io.EOF) {
 		return nil, r.err

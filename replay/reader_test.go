@@ -138,6 +138,24 @@ func TestLongFile(t *testing.T) {
 	}
 }
 
+func TestPlainRowsAcrossBuffers(t *testing.T) {
+	const rows = headBytes / 5
+	trace, report := mustRead(t, generated("t_ms,note,p_w\r\n", rows+1, func(i int) string {
+		if i == rows {
+			return "end\r\n"
+		}
+		return fmt.Sprintf("%d,ok,%d.25\r\n", i, i)
+	}), Options{})
+	for i, powerW := range trace.PowerW {
+		if powerW != float64(i)+0.25 || trace.EndS[i] != float64(i+1)/1000 {
+			t.Fatalf("row %d is %v W until %v s", i, powerW, trace.EndS[i])
+		}
+	}
+	if len(trace.EndS) != rows || report.Warnings[0].Line != rows+2 {
+		t.Errorf("%d rows, with warnings %v", len(trace.EndS), report.Warnings)
+	}
+}
+
 func TestMedianIsTheWholeFiles(t *testing.T) {
 	slowing := func(laterMs int) io.Reader {
 		return generated("t_ms,p_w\n", 4*aheadSteps, func(i int) string {
