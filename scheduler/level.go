@@ -3,11 +3,14 @@ package scheduler
 // height is a dam height with the mean draw of a node that is below it. The
 // draw tells heights apart where the link shares time between two points, or
 // between its lean point and silence, at one and the same dam.
-type height struct {
-	damW float64
-	// drawW is negative until it is needed. That also sorts a slot first among
-	// the steps at its dam, which is where it belongs.
-	drawW float64
+type height struct{ damW, drawW float64 }
+
+// heightAt is the lowest height with the given dam.
+func (l *Link) heightAt(damW float64) height {
+	if damW == 0 {
+		return height{}
+	}
+	return height{damW, l.Best(damW).DrawW}
 }
 
 func (h height) below(other height) bool {
@@ -48,41 +51,17 @@ func newLevelCurve(s Setup, slots int) *levelCurve {
 	return &levelCurve{link: s.Link, limitJ: s.limitJ(), steps: stepQueue{most: slots}, bottom: start, top: start}
 }
 
-// add appends a slot. After it the store is full for dams up to lowW, and empty
-// for dams from highW on.
-func (c *levelCurve) add(powerW, forS float64) (lowW, highW float64) {
-	slot := step{height{powerW, -1}, piece{-powerW * forS, forS}}
-	c.steps.push(slot)
+// add appends a slot whose power is the dam of at. After it the store is full
+// for dams up to lowW, and empty for dams from highW on.
+func (c *levelCurve) add(at height, forS float64) (lowW, highW float64) {
+	c.steps.push(step{at, piece{-at.damW * forS, forS}})
 	c.top.sendS += forS
-	c.bottom.gainJ += powerW * forS
+	c.bottom.gainJ += at.damW * forS
 	highW = c.clipEmpty()
 	if c.bottom.gainJ > c.limitJ {
 		lowW = min(c.clipFull(), highW)
 	}
 	return lowW, highW
-}
-
-// drawAt fills in a height's draw.
-func (c *levelCurve) drawAt(s *height) float64 {
-	if s.drawW < 0 {
-		s.drawW = 0
-		if s.damW > 0 {
-			s.drawW = c.link.Best(s.damW).DrawW
-		}
-	}
-	return s.drawW
-}
-
-// overJ has the sign of a piece's level at a height, less levelJ. A rough draw
-// mostly settles that, and spares the exact one.
-func (c *levelCurve) overJ(p piece, s *height, levelJ float64) float64 {
-	if link := c.link; s.drawW < 0 && link.shannon != nil && s.damW > 0 && s.damW < link.topDamW && !c.counting {
-		lowW, highW, ok := link.shannon.bracket(s.damW)
-		if a, b := p.levelJ(lowW)-levelJ, p.levelJ(highW)-levelJ; ok && (a > 0 && b > 0 || a < 0 && b < 0) {
-			return a
-		}
-	}
-	return p.levelJ(c.drawAt(s)) - levelJ
 }
 
 // clipEmpty cuts the curve off at zero, and returns the dam at which it gets there.
@@ -93,7 +72,7 @@ func (c *levelCurve) clipEmpty() float64 {
 	}
 	for {
 		s := c.steps.highest()
-		if c.overJ(p, &s.height, 0) > 0 {
+		if p.levelJ(s.drawW) > 0 {
 			at = c.crossing(p, 0, s.height, at)
 			break
 		}
@@ -105,7 +84,7 @@ func (c *levelCurve) clipEmpty() float64 {
 			p = c.bottom // the same, without the roundings
 			break
 		}
-		if c.overJ(p, &at, 0) >= 0 {
+		if p.levelJ(at.drawW) >= 0 {
 			break
 		}
 	}
@@ -124,7 +103,7 @@ func (c *levelCurve) clipFull() float64 {
 	p, at := c.bottom, height{}
 	for {
 		s := c.steps.lowest()
-		if c.overJ(p, &s.height, c.limitJ) < 0 {
+		if p.levelJ(s.drawW) < c.limitJ {
 			at = c.crossing(p, c.limitJ, at, s.height)
 			break
 		}
@@ -133,7 +112,7 @@ func (c *levelCurve) clipFull() float64 {
 			p = c.top
 			break
 		}
-		if c.overJ(p, &at, c.limitJ) <= 0 {
+		if p.levelJ(at.drawW) <= c.limitJ {
 			break
 		}
 	}
@@ -146,12 +125,12 @@ func (c *levelCurve) clipFull() float64 {
 func (c *levelCurve) crossing(p piece, levelJ float64, floor, ceiling height) height {
 	drawW := (p.gainJ - levelJ) / p.sendS
 	switch {
-	case !(drawW > max(floor.drawW, 0)):
+	case !(drawW > floor.drawW):
 		return floor
-	case drawW >= ceiling.drawW && ceiling.drawW >= 0 && ceiling.damW < inf:
+	case drawW >= ceiling.drawW && ceiling.damW < inf:
 		return ceiling
 	case drawW >= c.link.top.DrawW:
-		return height{min(max(floor.damW, c.link.topDamW), ceiling.damW), c.link.top.DrawW}
+		return height{max(floor.damW, c.link.topDamW), c.link.top.DrawW}
 	}
 	return height{min(max(c.link.damFor(drawW), floor.damW), ceiling.damW), drawW}
 }

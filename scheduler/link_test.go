@@ -151,13 +151,3 @@ func BenchmarkBest(b *testing.B) {
 		})
 	}
 }
-
-func TestBracketEnclosesTheBestDraw(t *testing.T) {
-	link := shannonOrFatal(t, Shannon{Gain: 3, BandwidthHz: 1, Efficiency: 0.5, CircuitW: 1e-15})
-	for damW := 1e-20; damW < 1e3; damW *= 1.05 {
-		lowW, highW, ok := link.shannon.bracket(damW)
-		if drawW := link.Best(damW).DrawW; ok && !(lowW < drawW && drawW < highW) || !ok && damW < 20 {
-			t.Fatalf("dam %g W: %g W is not within %g to %g (%v)", damW, drawW, lowW, highW, ok)
-		}
-	}
-}

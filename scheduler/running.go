@@ -35,7 +35,7 @@ func (r *Running) Add(powerW, forS float64) {
 	if !(forS > 0) {
 		return
 	}
-	r.curve.add(min(usableW(powerW), maxFigure), min(forS, maxFigure))
+	r.curve.add(r.curve.link.heightAt(min(usableW(powerW), maxFigure)), min(forS, maxFigure))
 	if r.curve.steps.len() >= r.mergeAt {
 		r.merge()
 	}
@@ -74,20 +74,19 @@ func (l *Link) sameBin(lowW, highW float64) bool {
 // at each, so that the error in bits is of second order in the bin's width.
 func (c *levelCurve) mean(steps []step) step {
 	first, last := &steps[0], &steps[len(steps)-1]
-	c.drawAt(&first.height)
 	sum, weightJ := *first, 0.0
 	sum.change = piece{}
 	for i := range steps {
 		s := &steps[i]
 		sum.change = sum.change.plus(s.change)
-		if dropJ := -s.change.levelJ(c.drawAt(&s.height)); dropJ > 0 {
+		if dropJ := -s.change.levelJ(s.drawW); dropJ > 0 {
 			weightJ += dropJ
 			sum.damW += (s.damW - sum.damW) * dropJ / weightJ
 			sum.drawW += (s.drawW - sum.drawW) * dropJ / weightJ
 		}
 	}
 	if first.damW < last.damW {
-		sum.height = height{min(max(sum.damW, first.damW), last.damW), -1}
+		sum.height = c.link.heightAt(min(max(sum.damW, first.damW), last.damW))
 	}
 	return sum
 }

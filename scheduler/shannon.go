@@ -89,19 +89,6 @@ func excess(x float64) float64 {
 	return z * (x + 2*(1+x)*q*tail)
 }
 
-// guessSNR is within guessError of the answer for s below guessBelow.
-const guessBelow, guessError = 8, 0.03
-
-// guessSNR is the Padé form of the series for the x with excess(x) = s²/2.
-func guessSNR(s float64) float64 { return s + s*s*(1.0/6)*(1+s*(11.0/60))/(1+s*(4.0/15)) }
-
-// bracket encloses the best draw for a dam below the cap without a logarithm.
-func (c *shannonCurve) bracket(damW float64) (lowW, highW float64, ok bool) {
-	s := math.Sqrt(2 * c.snrPerW * (damW + c.circuitW))
-	drawW := guessSNR(s) * c.wPerSNR
-	return drawW*(1-guessError) + c.circuitW, drawW*(1+guessError) + c.circuitW, s < guessBelow
-}
-
 // invertExcess returns the x ≥ 0 with excess(x) = y, and ln(1 + x). In closed
 // form ln(1 + x) = 1 + W₀((y − 1)/e), but small y sits at the branch point of
 // W₀ and loses its digits in y − 1. So this starts from the series in √(2y) and
@@ -112,8 +99,8 @@ func invertExcess(y float64) (x, nats float64) {
 	case s < 0.01:
 		x = s * (1 + s*(1.0/6+s*(-1.0/72+s*(1.0/270+s*(-23.0/17280+s*(19.0/34020))))))
 		return x, (x + y) / (1 + x)
-	case s < guessBelow:
-		x = guessSNR(s)
+	case s < 8:
+		x = s + s*s*(1.0/6)*(1+s*(11.0/60))/(1+s*(4.0/15)) // Padé form of the series
 	default:
 		l := math.Log(y) - 1
 		x = y / (l - math.Log(1+l)*l/(2+l)) // W₀(z) ≈ ln z − ln ln z, softened for small z

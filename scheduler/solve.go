@@ -93,10 +93,14 @@ func damHeights(h Harvest, s Setup) []float64 {
 	if s.CapacityJ > 0 {
 		lowW = make([]float64, n)
 	}
+	// The draws wait in damW. In a loop of their own, the processor overlaps them.
+	for i, powerW := range h.PowerW {
+		damW[i] = s.Link.heightAt(usableW(powerW)).drawW
+	}
 	startS, low, high := 0.0, 0.0, inf
 	for i, endS := range h.EndS {
 		if endS > startS {
-			low, high = curve.add(usableW(h.PowerW[i]), endS-startS)
+			low, high = curve.add(height{usableW(h.PowerW[i]), damW[i]}, endS-startS)
 		}
 		if damW[i] = high; lowW != nil {
 			lowW[i] = low
