@@ -11,9 +11,11 @@ const (
 	// no factor in common with it, pairs their holds with their starts.
 	futures, shuffle = 12, 5
 	// A level that is to hold for a time is the harvest of the last recentShare of
-	// that time. It holds holdStretch times as long as measured, because a short
-	// past cannot show long holds.
-	recentShare, holdStretch = 0.25, 1.5
+	// that time, and the present reading where that is less than a block.
+	recentShare, steadyBlocks = 0.25, 1 / 0.25
+	// It holds holdStretch times as long as measured, because a short past cannot
+	// show long holds.
+	holdStretch = 1.5
 	// darkWeight is the weight of a future without any harvest, if the level
 	// wanders slowly: over slowShare of the history. That guards against a fall
 	// which the past gave no example of.
@@ -72,11 +74,11 @@ func (f *forecast) dam(storedJ, powerW, leftS, nearW float64) float64 {
 
 	var holdS [futures]float64
 	slow := f.persistence.holds(holdS[:], past.spanS()*slowShare)
-	blockS := past.spanS() - past.timeS[past.blocks-1]
-	f.steadyS = min(holdS[futures/2], blockS)
+	longestS := steadyBlocks * (past.spanS() - past.timeS[past.blocks-1])
+	f.steadyS = min(holdS[futures/2], longestS)
 	price, lowW, highW := 0.0, darkW, darkW
 	for i, forS := range holdS {
-		steadyS := min(forS, blockS, leftS)
+		steadyS := min(forS, longestS, leftS)
 		untilS := min(steadyS+(forS-steadyS)*holdStretch, leftS)
 		damW := solver.dam(future{
 			steadyS: steadyS, recentS: untilS - steadyS, laterS: leftS - untilS,

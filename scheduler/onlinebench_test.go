@@ -17,23 +17,21 @@ func wandering(rng *rand.Rand, n int, memory, deviation float64) []float64 {
 	return powerW
 }
 
-// BenchmarkPlay shows that the time per sample does not grow with the run.
-func BenchmarkPlay(b *testing.B) {
-	for _, policy := range onlinePolicies[:3] {
-		for _, store := range []struct {
-			name      string
-			capacityJ float64
-		}{{"unlimited", 0}, {"1s", 1}, {"30ms", 0.03}} {
-			for _, n := range []int{1e5, 1e6} {
-				b.Run(fmt.Sprintf("%s/store=%s/samples=%d", policy.name, store.name, n), func(b *testing.B) {
-					h := evenSlots(0.01, wandering(rand.New(rand.NewPCG(1, 1)), n, 50, 0.7))
-					s := Setup{Link: shannonOrFatal(b, plainShannon), CapacityJ: store.capacityJ, MinChargeS: 0.01, DurationS: h.DurationS()}
-					for b.Loop() {
-						Play(h, s, policy.make(s), nil)
-					}
-					b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n), "ns/sample")
-				})
-			}
+// BenchmarkAdaptive shows that the time per sample does not grow with the run.
+func BenchmarkAdaptive(b *testing.B) {
+	for _, work := range []struct {
+		name                     string
+		stepS, memory, capacityJ float64
+	}{{"fast", 0.001, 500, 0}, {"unlimited", 0.01, 50, 0}, {"slots", 1, 0.1, 0}, {"small", 0.01, 50, 1}, {"tiny", 0.01, 50, 0.03}} {
+		for _, n := range []int{1e5, 1e6} {
+			b.Run(fmt.Sprintf("%s/samples=%d", work.name, n), func(b *testing.B) {
+				h := evenSlots(work.stepS, wandering(rand.New(rand.NewPCG(1, 1)), n, work.memory, 0.7))
+				s := Setup{Link: shannonOrFatal(b, plainShannon), CapacityJ: work.capacityJ, MinChargeS: 0.01, DurationS: h.DurationS()}
+				for b.Loop() {
+					Play(h, s, NewAdaptive(s), nil)
+				}
+				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n), "ns/sample")
+			})
 		}
 	}
 }
