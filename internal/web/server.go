@@ -105,10 +105,7 @@ func (s *Server) URL() string {
 	return "http://" + net.JoinHostPort(host, strconv.Itoa(addr.Port)) + "/"
 }
 
-// RunPath, appended to a server's URL, leads to one run.
-func RunPath(id string) string { return "#/run/" + url.PathEscape(id) }
-
-// LivePath, appended to a server's URL, follows a bench from run to run.
+// LivePath completes a server's URL to a link that follows a bench from run to run.
 func LivePath(bench string) string { return "#/?bench=" + url.QueryEscape(bench) }
 
 // Serve answers requests until ctx ends, and then returns nil.
@@ -127,6 +124,8 @@ func (s *Server) Serve(ctx context.Context) error {
 	if err != nil {
 		err = s.http.Close()
 	}
-	<-served
+	if cause := <-served; !errors.Is(cause, http.ErrServerClosed) {
+		err = errors.Join(err, cause)
+	}
 	return err
 }

@@ -49,6 +49,10 @@ func TestDemo(t *testing.T) {
 		plot := page.find("[data-chart=totals] .u-over", "")
 		page.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, plot.X+plot.Width/2, plot.Y+plot.Height/2))
 		page.sees(".tip", "kbit")
+		page.click("[data-chart=totals] .keys button", "predicted")
+		page.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, plot.X+plot.Width/3, plot.Y+plot.Height/2))
+		page.sees("[data-chart=totals] .tip", "delivered")
+		page.count("[data-chart=totals] .tip div", 3)
 	})
 
 	step("zooming moves every chart and fetches detail", func(t *testing.T, _ program, page *tab) {

@@ -17,7 +17,8 @@ const (
 	StepS      = 0.01
 	PacketBits = 200
 	// PeakW is the harvest of the one sample that ends at PeakS, far above any other.
-	PeakW, PeakS = 0.09, 7.31
+	PeakW = 0.09
+	PeakS = 7.31
 	// A faulty node's sensor gives nothing from GapS for half a second.
 	GapS = 12.1
 

@@ -3,11 +3,20 @@
 import { digits, runTime, scale } from "./format.js";
 import { color } from "./theme.js";
 
+export const rightMarginPx = 20;
+
 const clockSteps = [10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
 
 /** A canvas font of a size in pixels. */
 export function font(px) {
   return `${px}px ${getComputedStyle(document.body).fontFamily}`;
+}
+
+const ruler = new OffscreenCanvas(1, 1).getContext("2d");
+
+function widthOf(label) {
+  ruler.font = font(12);
+  return ruler.measureText(label).width;
 }
 
 function roundStep(least) {
@@ -44,16 +53,36 @@ export function timeAxis() {
       stepS = timeStep((high - low) / Math.min(Math.max(plot.bbox.width / devicePixelRatio / labelPx, 2), 14));
       return multiples(stepS, low, high);
     },
-    values: (_, ticks) => (ticks.at(-1) < 1 ? labels(ticks, scale(ticks.at(-1), "s")) : ticks.map((tick) => runTime(tick, stepS))),
+    values(plot, ticks) {
+      const lastS = ticks.at(-1), { min, max } = plot.scales.x;
+      const texts = lastS < 1 ? labels(ticks, scale(lastS, "s")) : ticks.map((tick) => runTime(tick, stepS, lastS));
+      // A label that would run off the chart's edge is left out.
+      const roomPx = rightMarginPx + (0.75 * plot.width * (max - lastS)) / (max - min);
+      return texts.map((text, i) => (i === texts.length - 1 && widthOf(text) / 2 > roomPx ? null : text));
+    },
   };
 }
 
+function valueTicks([low, high], heightPx) {
+  return multiples(roundStep((high - low) / Math.max(heightPx / 28, 3)), low, high);
+}
+
+function valueLabels(ticks, unit) {
+  return labels(ticks, scale(ticks.at(-1) ?? 0, unit));
+}
+
+/** The width that a value axis needs. It changes in steps, so that a live chart keeps still. */
+export function valueAxisPx(range, heightPx, unit) {
+  const widths = unit ? valueLabels(valueTicks(range, heightPx), unit).map(widthOf) : [];
+  return 66 + 16 * Math.ceil((Math.max(60, ...widths) - 60) / 16);
+}
+
 /** With no unit, the axis only keeps the charts aligned. */
-export function valueAxis(unit) {
+export function valueAxis(unit, heightPx, widthPx) {
   return {
     ...style(),
-    size: 66,
-    splits: (plot, _, low, high) => (unit ? multiples(roundStep((high - low) / Math.max(plot.bbox.height / devicePixelRatio / 28, 3)), low, high) : []),
-    values: (_, ticks) => labels(ticks, scale(ticks.at(-1) ?? 0, unit)),
+    size: widthPx,
+    splits: (_, __, low, high) => (unit ? valueTicks([low, high], heightPx) : []),
+    values: (_, ticks) => valueLabels(ticks, unit),
   };
 }

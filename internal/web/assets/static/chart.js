@@ -16,12 +16,15 @@
 // marks.js describes shades and lanes.
 
 import uPlot from "./uplot/uPlot.esm.js";
-import { timeAxis, valueAxis } from "./axes.js";
+import { rightMarginPx, timeAxis, valueAxis, valueAxisPx } from "./axes.js";
 import { el, fill } from "./dom.js";
 import { legend, readout } from "./legend.js";
 import { lanePx, paintFault, paintLane, paintShade } from "./marks.js";
 import { entriesIn } from "./series.js";
 import { color, theme } from "./theme.js";
+
+// The height of the time axis, and of the margin on top.
+const framePx = 34;
 
 const stepped = uPlot.paths.stepped({ align: -1, alignGaps: -1 });
 
@@ -36,10 +39,11 @@ export class Chart {
   #actions;
   #panel;
   #range;
+  #axisPx;
   #shape;
   #plot;
 
-  /** actions are select(from, to) and reset(). */
+  /** actions are select(from, to), reset(), and redraw(), which a hidden line calls for. */
   constructor(parent, actions) {
     this.#actions = actions;
     parent.append(this.#figure);
@@ -54,16 +58,23 @@ export class Chart {
     this.#plot = null;
   }
 
-  show(panel, range) {
+  /** Takes a panel to draw, and returns the width that its value axis needs. */
+  prepare(panel, range) {
     this.#panel = { lines: [], shades: [], lanes: [], faults: [], ...panel };
     this.#range = range;
     this.#figure.dataset.chart = panel.key;
     this.#holder.ariaLabel = `${panel.title} over time`;
     fill(this.#caption, legend(this.#panel, this.#hiddenLines, (name) => {
       if (!this.#hiddenLines.delete(name)) this.#hiddenLines.add(name);
-      this.show(this.#panel, this.#range);
+      this.#actions.redraw();
     }));
-    const shape = JSON.stringify([this.#lines.map((line) => line.name), this.#panel.lanes.length]);
+    return valueAxisPx(this.#valueRange(), this.#dataPx, panel.unit);
+  }
+
+  /** axisPx is the same for all the charts of a timeline. */
+  draw(axisPx) {
+    this.#axisPx = axisPx;
+    const shape = JSON.stringify([axisPx, this.#size.height, this.#lines.map((line) => line.name), this.#panel.lanes.length]);
     if (shape === this.#shape) this.#plot.setData(this.#data());
     else this.#build();
     this.#shape = shape;
@@ -75,7 +86,11 @@ export class Chart {
 
   get #size() {
     const { lanes, height } = this.#panel, width = this.#holder.clientWidth;
-    return { width, height: lanes.length ? lanes.length * lanePx + 32 : Math.round(height * (width < 600 ? 0.85 : 1)) };
+    return { width, height: lanes.length ? lanes.length * lanePx + framePx : Math.round(height * (width < 600 ? 0.85 : 1)) };
+  }
+
+  get #dataPx() {
+    return this.#size.height - framePx;
   }
 
   #fit() {
@@ -119,9 +134,9 @@ export class Chart {
       ...this.#size,
       series,
       bands,
-      padding: [8, 18, 0, 0],
+      padding: [8, rightMarginPx, 0, 0],
       legend: { show: false },
-      axes: [timeAxis(), valueAxis(this.#panel.unit)],
+      axes: [timeAxis(), valueAxis(this.#panel.unit, this.#dataPx, this.#axisPx)],
       scales: { x: { time: false, range: () => this.#range }, y: { range: () => this.#valueRange() } },
       cursor: { y: false, points: { show: false }, sync: { key: "time" }, drag: { setScale: false, dist: 4 }, bind: { dblclick: () => this.#actions.reset } },
       hooks: {

@@ -44,11 +44,14 @@ export function count(n) {
   return n.toLocaleString("en");
 }
 
-/** A time within a run, with enough decimals to tell apart moments stepS apart. */
-export function runTime(atS, stepS) {
+/**
+ * A time within a run, with enough decimals to tell apart moments stepS apart.
+ * It is in hours and minutes if it stands beside a time of latestS that needs them.
+ */
+export function runTime(atS, stepS, latestS = atS) {
   const decimals = Math.min(Math.max(Math.ceil(-Math.log10(stepS) - 1e-9), 0), 9);
   const rounded = Number(atS.toFixed(decimals));
-  if (rounded < 1000) return `${rounded.toFixed(decimals)} s`;
+  if (rounded < 60 || latestS < 1000) return `${rounded.toFixed(decimals)} s`;
   const hours = Math.floor(rounded / 3600), minutes = Math.floor((rounded % 3600) / 60), seconds = rounded % 60;
   return [hours && `${hours} h`, minutes && `${minutes} min`, seconds && `${seconds.toFixed(decimals)} s`].filter(Boolean).join(" ");
 }

@@ -53,7 +53,7 @@ export function paintShade(plot, shade) {
   inside(plot, (ctx, box) => {
     const wash = shade.kind === "wash", cellPx = wash ? cellWidth(plot, shade.stretches) : Math.round(2 * devicePixelRatio);
     const heightPx = shade.kind === "rim" ? 4 * devicePixelRatio : box.height;
-    const styles = shade.kind === "hatch" ? [[color(shade.color), 0.2], [hatching(ctx, color(shade.color)), 1]] : [[color(shade.color), wash ? 0.14 : 1]];
+    const styles = shade.kind === "hatch" ? [[color(shade.color), 0.15], [hatching(ctx, color(shade.color)), 0.6]] : [[color(shade.color), wash ? 0.14 : 1]];
     const cells = coverage(plot, shade.stretches, cellPx);
     for (const [style, alpha] of styles) {
       ctx.fillStyle = style;

@@ -10,7 +10,7 @@ const known = (line) => line.column?.some((value) => value != null);
 
 function harvestLines(series) {
   // Lone samples between sends would vanish in a pale area.
-  const area = series.raw && series.hidden_share.some((share) => share > 0) ? "harvest" : "harvest-area";
+  const area = series.hidden_share.includes(1) ? "harvest-strong" : "harvest-area";
   return [
     { name: "harvest", series, column: series.mean_w, color: "harvest", steps: true, area, width: 1.25 },
     { name: "least to peak", series, column: series.raw ? null : series.max_w, low: series.min_w, color: "harvest", steps: true },

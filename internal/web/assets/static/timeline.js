@@ -30,7 +30,6 @@ export class Timeline {
   /** content is {panels, series, live, download}; chart.js describes a panel. */
   show(content) {
     this.#content = content;
-    this.element.ariaBusy = "false";
     this.#draw();
   }
 
@@ -47,12 +46,12 @@ export class Timeline {
   #draw() {
     const range = this.#range;
     fill(this.#header, heading("Over time", this.#controls(range)));
-    for (const panel of this.#content.panels) {
-      if (!this.#charts.has(panel.key)) {
-        this.#charts.set(panel.key, new Chart(this.#body, { select: (from, to) => this.#zoom(from, to), reset: () => this.#move({}) }));
-      }
-      this.#charts.get(panel.key).show(panel, range);
-    }
+    const actions = { select: (from, to) => this.#zoom(from, to), reset: () => this.#move({}), redraw: () => this.#draw() };
+    const axisPx = Math.max(...this.#content.panels.map((panel) => {
+      if (!this.#charts.has(panel.key)) this.#charts.set(panel.key, new Chart(this.#body, actions));
+      return this.#charts.get(panel.key).prepare(panel, range);
+    }));
+    this.#charts.forEach((chart) => chart.draw(axisPx));
     fill(this.#hint, el("span.mouse", {}, "Drag across a chart to zoom in, and double-click to zoom out. "), this.#detail());
   }
 
@@ -97,7 +96,6 @@ export class Timeline {
   // The charts move at once with the points that they have, and sharpen when more arrive.
   #move(window) {
     this.window = window;
-    this.element.ariaBusy = "true";
     this.#draw();
     this.#moved(window);
   }
