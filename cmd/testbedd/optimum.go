@@ -23,8 +23,8 @@ func init() { register("", (*app).optimumCommand) }
 const (
 	methodExact = "exact"
 	methodPaper = "paper"
-	// maxPaperSamples keeps the paper's method, whose time grows with the square
-	// of the length, to minutes.
+	// maxPaperSamples limits the paper's method, whose time grows with the square
+	// of the length on a rising trace.
 	maxPaperSamples = 100_000
 )
 
