@@ -64,7 +64,7 @@ func TestFaultIsAGapAndNeverAZero(t *testing.T) {
 		}
 		trace := readBack(t, &out)
 		wrong := func(powerW float64) bool { return math.Abs(powerW-1.2e-3) > 1e-9 }
-		if !slices.ContainsFunc(trace.PowerW, math.IsNaN) || slices.ContainsFunc(trace.PowerW, wrong) || math.Abs(slices.Max(trace.EndS)-10) > 0.01 {
+		if !slices.ContainsFunc(trace.PowerW, math.IsNaN) || slices.ContainsFunc(trace.PowerW, wrong) || slices.Max(trace.EndS) != 10 {
 			t.Errorf("%s: want 10 s of 1.2 mW with a gap, got %v", name, trace)
 		}
 	}
