@@ -23,6 +23,9 @@ const (
 	// A block starts as firstBlockShare of the run, and holds at most
 	// blockStoreShare of the store.
 	firstBlockShare, blockStoreShare = 1.0 / 1024, 0.5
+	// A dam richFactor times above all harvest so far, at the link's fastest point,
+	// is no dam: the node sends throughout.
+	richFactor = 16
 	// reachHorizons is how many horizons the history reaches back.
 	reachHorizons = 4
 )
@@ -89,7 +92,11 @@ func (f *forecast) dam(storedJ, powerW, leftS, nearW float64) float64 {
 		lowW, highW = min(lowW, damW), max(highW, damW)
 	}
 	price += darkWeight * slow * (past.price(darkW) - price)
-	return past.damAt(price, lowW, highW)
+	damW := past.damAt(price, lowW, highW)
+	if damW > max(past.link.topDamW, floorW(max(past.high, 1))*richFactor) {
+		return inf
+	}
+	return damW
 }
 
 // usualW is the range around a power within which the harvest has not changed

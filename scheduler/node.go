@@ -62,6 +62,7 @@ type Node struct {
 	setup     Setup
 	capacityJ float64
 	endS      float64
+	tickS     float64
 	policy    Policy
 	phases    phaseLog
 
@@ -78,7 +79,7 @@ type Node struct {
 func NewNode(setup Setup, policy Policy, onPhase func(Phase)) *Node {
 	n := &Node{
 		setup: setup, policy: policy, phases: phaseLog{emit: onPhase},
-		capacityJ: setup.limitJ(), endS: setup.endS(), powerW: math.NaN(),
+		capacityJ: setup.limitJ(), endS: setup.endS(), tickS: setup.tickS(), powerW: math.NaN(),
 	}
 	n.ledger.StoredJ = min(setup.InitialJ, n.capacityJ)
 	return n
@@ -163,7 +164,7 @@ func (n *Node) Begin(a Action) bool {
 // afford cuts a sending action to what the store covers.
 func (n *Node) afford(a Action) Action {
 	p := a.Point
-	refused := Action{UntilS: min(a.UntilS, n.nowS+n.setup.tickS()), DamW: a.DamW}
+	refused := Action{UntilS: min(a.UntilS, n.nowS+n.tickS), DamW: a.DamW}
 	if n.mustCharge() || !(p.DrawW > 0) {
 		return refused
 	}
@@ -182,7 +183,7 @@ func (n *Node) afford(a Action) Action {
 	storedJ := n.ledger.StoredJ
 	if !(a.UntilS > n.nowS) {
 		// The clock cannot tell so short a phase from none.
-		return Action{UntilS: n.nowS + n.setup.tickS(), DamW: a.DamW}
+		return Action{UntilS: n.nowS + n.tickS, DamW: a.DamW}
 	}
 	lackJ := (a.UntilS-n.nowS)*p.DrawW - storedJ
 	// Only the run's last phase is forgiven its rounding, so that errors cannot add up.
@@ -252,7 +253,7 @@ func (n *Node) spend(forS float64) {
 // or the run's end if it never does. The reading is not used while it is hidden.
 func (n *Node) reachS(levelJ float64) float64 {
 	if n.blind() {
-		return n.nowS + n.setup.tickS()
+		return n.nowS + n.tickS
 	}
 	if lackJ := levelJ - n.ledger.StoredJ; n.powerW > 0 && lackJ > levelJ*slack {
 		return min(n.endS, n.nowS+lackJ/n.powerW)
