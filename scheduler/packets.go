@@ -52,7 +52,12 @@ func lastPackets(link *Link, storedJ, leftS float64) (best Point, forS float64) 
 // closing makes a decision to charge end in time to empty the store in whole
 // packets before the run ends, and sends once that time has come.
 func closing(link *Link, s State, leftS float64, d Decision) Decision {
-	point, sendS := lastPackets(link, s.StoredJ, leftS)
+	// No mode takes longer than the one with the least draw. While that leaves
+	// much time, a radio's hundreds of modes need not be searched.
+	point, sendS := Point{}, s.StoredJ/link.modes[0].DrawW
+	if leftS < 2*sendS {
+		point, sendS = lastPackets(link, s.StoredJ, leftS)
+	}
 	spareS := leftS - sendS*(1+lateShare)
 	if sendS > 0 && spareS <= sendS*lateShare/2 {
 		return Decision{Send: true, Point: point, ForS: sendS, DamW: d.DamW}
