@@ -28,6 +28,8 @@ type adaptive struct {
 	endS, lookAheadS, limitJ float64
 	// tickS is the shortest charging phase, and grainS the finest time planned in.
 	tickS, grainS float64
+	// stepS is the shortest time for which a plan is made.
+	stepS float64
 
 	forecast *forecast
 	readings readings
@@ -64,6 +66,7 @@ func NewAdaptive(s Setup) Policy {
 		endS: s.endS(), lookAheadS: s.lookAheadS(), limitJ: s.limitJ(),
 		tickS: s.tickS(), grainS: max(s.tickS(), s.lookAheadS()*finestGrain),
 	}
+	a.stepS = min(a.grainS, a.lookAheadS*firstBlockShare)
 	a.forecast = newForecast(a.link, s, a.grainS)
 	a.readings = readings{forecast: a.forecast, windowS: s.MinChargeS}
 	return a
@@ -86,6 +89,7 @@ func (a *adaptive) Decide(s State) Decision {
 		a.replan(s)
 	}
 	d := a.plan.decide(s, a.powerW, a.grainS)
+	a.finish(s, &d)
 	crowded := a.makeRoom(s, &d)
 	if d.Send && a.switched && !crowded {
 		a.look(s, blind, &d)
@@ -119,7 +123,7 @@ func (a *adaptive) replan(s State) {
 	leftS, blockS := min(a.endS-s.NowS, a.lookAheadS), a.forecast.past.blockS
 	p := plan{damW: a.dam(s, leftS), highW: inf}
 	p.point = a.pointFor(p.damW, s.StoredJ, leftS)
-	p.lastS = s.NowS + max(min(blockS/2, leftS/4), min(a.grainS, a.lookAheadS*firstBlockShare))
+	p.lastS = s.NowS + max(min(blockS/2, leftS/4), a.stepS)
 	p.firmS = min(p.lastS, s.NowS+planGrains*a.grainS)
 	// Near an empty store, a share of its level would mean planning all the time.
 	bandJ := bandShare * min(s.StoredJ+a.powerW*blockS/4, a.limitJ/2)
@@ -154,6 +158,23 @@ func (a *adaptive) pointFor(damW, storedJ, leftS float64) Point {
 		damW = max(mostW, a.link.damFor(storedJ/leftS))
 	}
 	return a.link.Best(damW)
+}
+
+// finish empties the store at the last chance to do so, whatever the dam.
+func (a *adaptive) finish(s State, d *Decision) {
+	leftS := a.endS - s.NowS
+	if leftS > 2*a.stepS && (!s.Sending || leftS > a.tickS) || d.Point.PacketS > 0 {
+		return
+	}
+	point := a.link.Best(max(a.powerW, a.link.damFor(s.StoredJ/leftS)))
+	if point.PacketS > 0 || point.DrawW == 0 {
+		return
+	}
+	d.Send, d.Point, d.ForS = true, point, 0
+	// After charging for chargeS, the store lasts just to the end.
+	if chargeS := (point.DrawW*leftS - s.StoredJ) / (point.DrawW + a.powerW); !s.Sending && chargeS > leftS*tie {
+		d.Send, d.ForS = false, chargeS
+	}
 }
 
 // makeRoom sends where charging would spill, until a whole charging phase fits
