@@ -102,25 +102,30 @@ func splitHead(head []headLine, s separator) []headLine {
 }
 
 // findSeparator picks the separator that leaves the most text in cells that are
-// values. It looks at the head's end, which is past any titles.
+// values, of those that divide most such lines. It looks at the head's end,
+// which is past any titles.
 func findSeparator(head []headLine, decimalComma bool) separator {
 	head = slices.DeleteFunc(slices.Clone(head), func(h headLine) bool { return h.comment || !bytes.ContainsAny(h.text, "0123456789") })
 	head = head[max(len(head)-2*footLines, 0):]
 	best, most := wideSpaces, 0
 	for _, s := range separators {
-		score, splits := 0, false
+		score, split, whole := 0, 0, 0
 		for _, h := range splitHead(head, s) {
 			for i, c := range h.contents {
 				if c.isValue() && len(bytes.Trim(h.cells[i], ",")) == len(h.cells[i]) {
 					score += len(h.cells[i]) + 1
-					splits = splits || len(h.cells) > 1
 				}
+			}
+			if hasValue := slices.ContainsFunc(h.contents, content.isValue); hasValue && len(h.cells) > 1 {
+				split++
+			} else if hasValue {
+				whole++
 			}
 		}
 		if s == ',' && decimalComma && !slices.ContainsFunc(head, func(h headLine) bool { return bytes.ContainsRune(h.text, '"') }) {
 			continue
 		}
-		if score > most && (splits || s == wideSpaces) {
+		if score > most && split >= whole {
 			best, most = s, score
 		}
 	}

@@ -16,8 +16,9 @@ type Decimal struct {
 	Exp    int
 }
 
-// Scan reads a plain number whose decimal mark is mark, and returns how many
-// bytes it took: zero if text starts with no number. It keeps 18 or 19 digits.
+// Scan reads a plain number whose decimal mark is mark, or a whole one if mark
+// is zero. It returns how many bytes it took: none if text starts with no number.
+// It keeps 18 or 19 digits.
 func Scan(text []byte, mark byte) (Decimal, int) {
 	const full = (math.MaxInt64 - 9) / 10
 	var d Decimal
@@ -33,7 +34,7 @@ func Scan(text []byte, mark byte) (Decimal, int) {
 			d.Exp++
 		}
 	}
-	if i < len(text) && text[i] == mark {
+	if i < len(text) && text[i] == mark && mark != 0 {
 		first++
 		for i++; i+8 <= len(text) && d.Digits < full/10_000_000; i += 8 {
 			eight, ok := eightDigits(binary.LittleEndian.Uint64(text[i:]))

@@ -13,7 +13,7 @@ var (
 	// foreignMicro holds µ as Shift JIS and GBK write it.
 	foreignMicro = strings.NewReplacer("\x83\xca", "\xb5", "\xa6\xcc", "\xb5")
 	// lookalikes starts with what is left of µ once UTF-8 was read as Latin-1.
-	lookalikes = strings.NewReplacer("Âμ", "u", "Î1⁄4", "u", "μ", "u", "Μ", "U", "−", "-", "’", "'", "\ufeff", "", "\u200b", "", "\x00", "")
+	lookalikes = strings.NewReplacer("Âμ", "u", "Î1⁄4", "u", "μ", "u", "Μ", "U", "−", "-", "’", "'", "\ufeff", "", "\u200b", "")
 )
 
 // Text returns a cell as UTF-8. Other bytes are taken for Windows-1252.
@@ -27,7 +27,7 @@ func Text(raw []byte) string {
 
 // plain folds the typographic forms of digits, signs, spaces and µ to ASCII.
 func plain(text string) string {
-	if strings.ContainsFunc(text, func(r rune) bool { return r == 0 || r >= utf8.RuneSelf }) {
+	if strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf }) {
 		text = lookalikes.Replace(norm.NFKC.String(text))
 	}
 	return strings.TrimSpace(text)
