@@ -99,7 +99,7 @@ func TestDamagedFileIsRefusedWithItsCause(t *testing.T) {
 		`"offset_amps"`:     edit("offset_a", "offset_amps"),
 		"gain 0 is outside": edit("0.99", "0"),
 		`basis "guessed"`:   edit("simulated", "guessed"),
-		`"refrence"`:        edit("reference", "refrence"),
+		`"second"`:          edit("reference", "second"),
 		"over 4 MiB":        strings.Repeat(" ", 5<<20),
 	} {
 		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
