@@ -209,6 +209,7 @@ func TestRefusals(t *testing.T) {
 		{name: "wrong kind of column", text: "time_s,bus_v" + volts, opts: Options{Power: "bus_v"}, want: "in V"},
 		{name: "flags at odds", text: milliwatts, opts: Options{Power: "2", LoadOhm: 1}, want: "more than one way"},
 		{name: "MW in capitals", text: "TIME_S,POWER_MW" + milliwatts, want: "MW|--power 2:mW"},
+		{name: "MW in capitals, beside volts and amps", text: "T_S,BUS_V,I_MA,POWER_MW¶0,2,1,2¶1,2,2,4", want: "in doubt"},
 		{name: "power density", text: "time_s,Power (mW/cm²)" + milliwatts, want: "in doubt|--power"},
 		{name: "lost µ", text: "time_s,Power (?W)" + milliwatts, want: "in doubt"},
 		{name: "odd unit row", text: "Time,Power¶s,counts" + milliwatts, want: "counts"},

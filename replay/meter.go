@@ -104,7 +104,8 @@ func (p *parser) findMeter() error {
 // disagrees reports whether a power without a unit is, over the first rows, ten
 // times more or less than a voltage times a current that have theirs.
 func (s *sheet) disagrees(power, volts, amps column) bool {
-	if power.label.Unit.Kind != cell.None || s.cellUnit(power).Kind != cell.None || volts.label.Unit.Kind == cell.None || amps.label.Unit.Kind == cell.None {
+	bare := power.label.Unit.Kind == cell.None && power.label.OddUnit == "" && s.cellUnit(power).Kind == cell.None
+	if !bare || volts.label.Unit.Kind == cell.None || amps.label.Unit.Kind == cell.None {
 		return false
 	}
 	var givenW, productW float64
