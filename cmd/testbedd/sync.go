@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"testbedd/internal/influx"
+	"testbedd/internal/store"
 )
 
 func init() { register("", (*app).syncCommand) }
@@ -50,6 +51,11 @@ func (a *app) sync(ctx context.Context, retry bool) (err error) {
 	exporter, err := influx.New(*cfg.Influx, s, a.logger())
 	if err != nil {
 		return err
+	}
+	// The service's store is not the one that a user's shell finds by default.
+	if runs, err := s.Runs(ctx, store.Filter{Limit: 1}); err == nil && len(runs) == 0 {
+		dir, _ := a.stateDir() // opening the store has found it
+		a.warnf("no runs are stored in %s; name another folder with --state DIR", dir)
 	}
 	if retry {
 		if err := exporter.Requeue(ctx); err != nil {
