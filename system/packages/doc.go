@@ -1,0 +1,3 @@
+// Package packages tests the systemd unit, and the packages and archives that
+// tools/dist builds. It installs only into scratch folders.
+package packages
