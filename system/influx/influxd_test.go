@@ -70,7 +70,7 @@ max-body-size = 200000
 
 // influxd is a server with one user and one database.
 type influxd struct {
-	t           *testing.T
+	t           testing.TB
 	url, config string
 	process     *harness.Process
 }
@@ -78,7 +78,7 @@ type influxd struct {
 // Flux takes seconds to start, so only a test that needs it asks for it.
 const withFlux, withoutFlux = true, false
 
-func startInfluxd(t *testing.T, flux bool) *influxd {
+func startInfluxd(t testing.TB, flux bool) *influxd {
 	dir, addr := t.TempDir(), harness.FreeAddr(t)
 	s := &influxd{t: t, url: "http://" + addr, config: filepath.Join(dir, "influxdb.conf")}
 	check(t, os.WriteFile(s.config, fmt.Appendf(nil, influxdConfig, "127.0.0.1:0", addr, filepath.ToSlash(dir), flux), 0o600))
@@ -124,7 +124,7 @@ func (s *influxd) request(method, path, contentType, body string) ([]byte, error
 	return answer, err
 }
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)

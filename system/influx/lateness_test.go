@@ -1,0 +1,103 @@
+package influx
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"testbedd/drivers"
+	"testbedd/internal/config"
+	"testbedd/internal/influx"
+	"testbedd/internal/record"
+	"testbedd/internal/session"
+	"testbedd/internal/store"
+	"testbedd/internal/web"
+	"testbedd/system/internal/harness"
+)
+
+const (
+	latenessRun = 60 * time.Second
+	// bareLoopEnv makes the test binary run BenchmarkBareLoop for BenchmarkLateness.
+	bareLoopEnv = "TESTBEDD_BARE_LOOP"
+)
+
+// edges keeps the lateness of every move of the switch.
+type edges []time.Duration
+
+func (e *edges) Edge(late time.Duration) { *e = append(*e, late) }
+func (*edges) Fault(string)              {}
+func (*edges) Batch(record.Batch)        {}
+
+func (e edges) p99() time.Duration { return slices.Sorted(slices.Values(e))[len(e)*99/100] }
+
+// BenchmarkBareLoop is a process that does nothing but sleep to each millisecond.
+func BenchmarkBareLoop(b *testing.B) {
+	if os.Getenv(bareLoopEnv) == "" {
+		b.Skip("BenchmarkLateness runs this")
+	}
+	var late edges
+	for start, due := time.Now(), time.Millisecond; due <= latenessRun; due += time.Millisecond {
+		time.Sleep(due - time.Since(start))
+		late.Edge(time.Since(start) - due)
+	}
+	fmt.Println("p99", late.p99())
+}
+
+// BenchmarkLateness runs the loop at 1 kHz on simulated devices and the wall
+// clock, with the store, the export to a real server and a browser on the live
+// view. The bare loop runs meanwhile, so that both meet the same machine.
+func BenchmarkLateness(b *testing.B) {
+	server, dir := startInfluxd(b, withoutFlux), b.TempDir()
+	b.Setenv("INFLUX_TOKEN", token)
+	src, err := config.Embedded("demo")
+	check(b, err)
+	cfg, err := config.Load(src, "sensor.period=1ms", "web.listen=127.0.0.1:0", "influx.url="+server.url, "influx.bucket="+database)
+	check(b, err)
+	st, err := store.Open(dir, store.Options{})
+	check(b, err)
+	exporter, err := influx.New(*cfg.Influx, st, nil)
+	check(b, err)
+	dashboard, err := web.Listen(cfg.Web, st, web.Options{})
+	check(b, err)
+
+	services, stop := context.WithCancel(b.Context())
+	var running sync.WaitGroup
+	running.Go(func() { exporter.Run(services) })
+	running.Go(func() { _ = dashboard.Serve(services) })
+	defer func() {
+		stop()
+		running.Wait()
+		check(b, st.Close())
+	}()
+	browser := harness.Start(b, exec.Command(harness.Tool(b, "chromium"), "--headless", "--no-sandbox", "--no-proxy-server",
+		"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--remote-debugging-port=0", "--user-data-dir="+b.TempDir(), dashboard.URL()))
+	defer browser.Stop()
+	time.Sleep(10 * time.Second) // the browser's start is not part of the work
+
+	for b.Loop() {
+		bare := exec.Command(os.Args[0], "-test.run=^$", "-test.bench=BareLoop", "-test.benchtime=1x")
+		bare.Env = append(os.Environ(), bareLoopEnv+"=1")
+		baseline := harness.Start(b, bare)
+		var late edges
+		s := session.Session{Config: cfg, Store: st, StateDir: dir, Clock: drivers.NewWallClock(), Watcher: &late}
+		runs, err := s.Trials(b.Context(), []string{cfg.Policy.Name}, latenessRun.Seconds(), 1)
+		check(b, err)
+		baseline.Wait()
+		_, text, _ := strings.Cut(baseline.Stdout(), "p99 ")
+		bareP99, err := time.ParseDuration(strings.Fields(text)[0])
+		check(b, err)
+
+		b.ReportMetric(0, "ns/op")
+		b.ReportMetric(float64(runs[0].Samples)/runs[0].DurationS, "samples/s")
+		b.ReportMetric(float64(len(late)), "edges")
+		b.ReportMetric(late.p99().Seconds()*1e3, "p99-ms")
+		b.ReportMetric(bareP99.Seconds()*1e3, "bare-p99-ms")
+		b.ReportMetric(float64(late.p99())/float64(bareP99), "x-bare")
+	}
+}
