@@ -109,7 +109,7 @@ export function listPage(root, route, signal) {
     show(list) {
       [runs, failure] = [list.runs, null];
       draw();
-      return runs.some((run) => run.status === "running") ? 2 * livePauseMs : 1000;
+      return runs.some((run) => run.status === "running") ? 3 * livePauseMs : 1000;
     },
     refused,
   });

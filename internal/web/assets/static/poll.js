@@ -4,7 +4,7 @@
 import { Refusal } from "./server.js";
 import { source } from "./source.js";
 
-export const livePauseMs = 250;
+export const livePauseMs = 150;
 const retryMs = 1000;
 
 /**
