@@ -17,7 +17,7 @@ import (
 
 // bench is one testbedd with its own store, which exports to a server.
 type bench struct {
-	t      *testing.T
+	t      testing.TB
 	server *influxd
 	name   string
 	state  string

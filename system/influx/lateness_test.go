@@ -57,7 +57,8 @@ func BenchmarkLateness(b *testing.B) {
 	b.Setenv("INFLUX_TOKEN", token)
 	src, err := config.Embedded("demo")
 	check(b, err)
-	cfg, err := config.Load(src, "sensor.period=1ms", "web.listen=127.0.0.1:0", "influx.url="+server.url, "influx.bucket="+database)
+	cfg, err := config.Load(src, "sensor.period=1ms", "policy.name=dam-guided",
+		"web.listen=127.0.0.1:0", "influx.url="+server.url, "influx.bucket="+database)
 	check(b, err)
 	st, err := store.Open(dir, store.Options{})
 	check(b, err)

@@ -163,7 +163,7 @@ func (s *influxd) wantStores(benches ...*bench) truth {
 
 // wantRows compares in order. Unless whole is set, got may have further cells.
 // Totals must be exact; a mean or a quotient may differ by rounding.
-func wantRows(t *testing.T, what string, got, want []row, whole bool) {
+func wantRows(t testing.TB, what string, got, want []row, whole bool) {
 	t.Helper()
 	if len(got) != len(want) {
 		t.Fatalf("%s: %d rows, want %d", what, len(got), len(want))
