@@ -24,7 +24,7 @@ var layers = []layer{
 	{"replay", []string{"drivers", "replay/"}, nil, "a trace needs only the type of a sensor"},
 	{"calibration", []string{"scheduler"}, nil, "fits work on numbers, not on devices"},
 	{"configs", nil, nil, "configs are data"},
-	{"internal/loop", []string{"drivers", "scheduler", "internal/quantity", "internal/record", "internal/uplink"},
+	{"internal/loop", []string{"drivers", "scheduler", "internal/park", "internal/quantity", "internal/record", "internal/uplink"},
 		[]string{"os", "net", "net/http", "database/sql"}, "the loop never waits for disk, network or browser"},
 	{"internal/store", []string{"scheduler", "internal/record", "internal/quantity", "internal/atomicfile"}, []string{"net/http"},
 		"a sample flows one way: the store knows neither what writes it nor what reads it"},

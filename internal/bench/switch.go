@@ -3,7 +3,6 @@ package bench
 import (
 	"cmp"
 	"errors"
-	"time"
 
 	"periph.io/x/conn/v3/gpio/gpioreg"
 
@@ -11,6 +10,7 @@ import (
 	"testbedd/drivers/rfswitch"
 	"testbedd/drivers/sim"
 	"testbedd/internal/config"
+	"testbedd/internal/park"
 	"testbedd/internal/quantity"
 )
 
@@ -42,12 +42,6 @@ func (b *Bench) OpenSwitch() (Switch, error) {
 	return Switch{Switch: shadowed{wired: wired, shadow: shadow}}, err
 }
 
-const (
-	// parkTries is how often Park tries a switch that fails, parkPause apart.
-	parkTries = 3
-	parkPause = 20 * time.Millisecond
-)
-
 // Park silences the radio and then selects the harvester, even if the radio does
 // not answer. A device that the bench lacks is passed over. The radio must not be open.
 func (b *Bench) Park() (radioErr, switchErr error) {
@@ -55,13 +49,10 @@ func (b *Bench) Park() (radioErr, switchErr error) {
 	if b.Config.Switch == nil {
 		return radioErr, nil
 	}
-	for range parkTries {
-		if _, switchErr = b.OpenSwitch(); switchErr == nil {
-			break
-		}
-		b.Clock.Sleep(parkPause)
-	}
-	return radioErr, switchErr
+	return radioErr, park.Insist(b.Clock, func() error {
+		_, err := b.OpenSwitch()
+		return err
+	})
 }
 
 func (b *Bench) simulateSwitch(opts rfswitch.Opts) (Switch, error) {

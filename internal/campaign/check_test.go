@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"testbedd/internal/config"
-	"testbedd/internal/loop"
+	"testbedd/internal/park"
 	"testbedd/internal/record"
 	"testbedd/internal/store"
 	"testbedd/scheduler"
@@ -17,7 +17,7 @@ import (
 
 // checkParked looks at the bench in the moment that the session ends.
 func (w *world) checkParked() {
-	said := errors.Is(w.err, loop.ErrNotParked)
+	said := errors.Is(w.err, park.ErrFailed)
 	if w.rig.Antenna.OnRadio() && !said {
 		w.Errorf("parking: the switch was left on the radio, and the session said: %v", w.err)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"testbedd/internal/bench"
 	"testbedd/internal/config"
+	"testbedd/internal/park"
 )
 
 // Status is the verdict of a check.
@@ -49,21 +50,39 @@ type examination struct {
 	// antenna is nil if the bench has no switch, or if it failed its check. Then
 	// nothing may be transmitted.
 	antenna *bench.Switch
+	// opened is the switch, whatever its check found, or nil if it did not open.
+	opened *bench.Switch
 	// silent means that the radio is known not to be transmitting.
 	silent bool
 	checks []Check
 }
 
 // Examine checks every device of a bench that has none open yet, and loads its
-// calibration. It leaves the radio silent and the switch on the harvester.
+// calibration. It leaves the radio silent and the switch on the harvester, or
+// says that it could not.
 func Examine(ctx context.Context, b *bench.Bench, stateDir string) (Report, error) {
 	e := &examination{ctx: ctx, bench: b, stateDir: stateDir}
+	return e.run()
+}
+
+func (e *examination) run() (Report, error) {
 	for _, check := range []func(){e.checkSwitch, e.checkCalibration, e.checkSensors, e.checkRadios} {
-		if check(); ctx.Err() != nil {
-			return Report{}, ctx.Err()
+		if check(); e.ctx.Err() != nil {
+			return Report{}, e.park(e.ctx.Err())
 		}
 	}
+	if err := e.park(nil); err != nil {
+		e.fail("switch", err, "")
+	}
 	return e.report(), nil
+}
+
+// park adds a failure to select the harvester to the examination's own error.
+func (e *examination) park(err error) error {
+	if e.opened == nil {
+		return err
+	}
+	return park.After(err, e.bench.Clock, e.opened.Harvest)
 }
 
 // add records a finding, and marks it if its device is simulated.

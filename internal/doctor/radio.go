@@ -100,8 +100,11 @@ func (e *examination) checkLink(u *bench.Uplink) {
 			return
 		}
 		got, last, err := e.sendTest(u, mode)
-		if err != nil {
-			e.fail(deviceOf(err), e.bench.RadioFault(err), "")
+		if failure, ok := errors.AsType[*uplink.DeviceError](err); ok {
+			e.fail(failure.Device, e.bench.RadioFault(err), "")
+			return
+		} else if err != nil {
+			e.fail("switch", err, switchRemedy)
 			return
 		}
 		counts.Add(got)

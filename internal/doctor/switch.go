@@ -10,6 +10,8 @@ import (
 	"testbedd/internal/quantity"
 )
 
+const switchRemedy = "check the switch's supply, its control wires and switch.pin"
+
 func (e *examination) checkSwitch() {
 	cfg := e.bench.Config.Switch
 	if cfg == nil {
@@ -23,7 +25,7 @@ func (e *examination) checkSwitch() {
 		e.fail("switch", err, "check switch.pin")
 		return
 	}
-	e.antenna = &antenna
+	e.antenna, e.opened = &antenna, &antenna
 	e.pass("switch", "on the harvester%s", levels(*cfg))
 }
 
@@ -47,7 +49,7 @@ const isolated = 0.25
 // checkPath shows that the switch really moves, which a pin cannot tell: the
 // harvest must vanish with the antenna on the radio, and come back.
 func (e *examination) checkPath(sensor bench.Sensor) {
-	const device, wiring = "switch", "check the switch's supply, its control wires and switch.pin"
+	const device = "switch"
 	if e.antenna == nil {
 		return
 	}
@@ -62,7 +64,7 @@ func (e *examination) checkPath(sensor bench.Sensor) {
 	var countsIn [3]float64
 	for i, move := range []func() error{e.antenna.Harvest, e.antenna.Transmit, e.antenna.Harvest} {
 		if err := move(); err != nil {
-			e.fail(device, errors.Join(err, e.antenna.Harvest()), wiring)
+			e.fail(device, errors.Join(err, e.antenna.Harvest()), switchRemedy)
 			e.antenna = nil
 			return
 		}
@@ -87,6 +89,6 @@ func (e *examination) checkPath(sensor bench.Sensor) {
 		e.fail(device, fmt.Errorf("the positions are swapped: %s", seen),
 			fmt.Sprintf("set switch.inverted to %t, or swap the two RF cables", !e.bench.Config.Switch.Inverted))
 	default:
-		e.warn(device, "the harvest does not follow the switch: "+seen, wiring+"; a harvester with its own antenna belongs under reference")
+		e.warn(device, "the harvest does not follow the switch: "+seen, switchRemedy+"; a harvester with its own antenna belongs under reference")
 	}
 }

@@ -1,20 +1,10 @@
 package loop
 
 import (
-	"errors"
-	"fmt"
 	"time"
 
+	"testbedd/internal/park"
 	"testbedd/internal/quantity"
-)
-
-// ErrNotParked reports that the switch could not be put back on the harvester.
-var ErrNotParked = errors.New("the switch could not be put on the harvester; check its wiring, then run 'testbedd park'")
-
-const (
-	// parkTries is how often a run's end tries the switch, parkPause apart.
-	parkTries = 10
-	parkPause = 20 * time.Millisecond
 )
 
 // antenna is where the switch stands. Without a switch it is where one would.
@@ -78,19 +68,18 @@ func (l *Loop) edge() {
 	}
 }
 
-// park is the last thing that a run does, also in a panic.
-func (l *Loop) park() error {
+// park is the last thing that a run does, also in a panic. It adds its own failure
+// to the run's.
+func (l *Loop) park(runErr error) error {
 	l.join()
 	if !l.antenna.away || l.dev.Switch == nil {
-		return nil
+		return runErr
 	}
-	var err error
-	for range parkTries {
-		if err = l.dev.Switch.Harvest(); err == nil {
+	return park.After(runErr, l.dev.Clock, func() error {
+		err := l.dev.Switch.Harvest()
+		if err == nil {
 			l.antenna = antenna{arrived: l.dev.Clock.Now()}
-			return nil
 		}
-		l.dev.Clock.Sleep(parkPause)
-	}
-	return fmt.Errorf("%w: %w", ErrNotParked, err)
+		return err
+	})
 }

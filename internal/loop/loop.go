@@ -9,7 +9,6 @@ package loop
 
 import (
 	"context"
-	"errors"
 	"math"
 	"time"
 
@@ -108,12 +107,12 @@ func (l *Loop) StoredJ() float64 { return l.node.Ledger().StoredJ }
 //
 // The error is ctx's, a device's that stayed away, or the sink's. Whatever it
 // is, the packet under way has ended, the antenna is on the harvester unless the
-// error is [ErrNotParked], and the sink has had all the data.
+// error is park.ErrFailed, and the sink has had all the data.
 func (l *Loop) Run(ctx context.Context, forS float64, sink Sink) (totals record.Totals, err error) {
 	l.stop, l.err = ctx.Err, nil
 	l.journal.begin(l.node.NowS(), sink)
 	untilS := l.node.NowS() + forS
-	defer func() { err = errors.Join(err, l.park()) }()
+	defer func() { err = l.park(err) }()
 
 	if !l.started {
 		l.start()

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"testbedd/drivers"
+	"testbedd/internal/park"
 	"testbedd/internal/record"
 	"testbedd/replay"
 	"testbedd/scheduler"
@@ -121,10 +122,20 @@ func TestAStuckSwitchGainsNothingAndIsReported(t *testing.T) {
 	r := newRig(t, 0.025)
 	r.harvestFault = during(0.1, 100)
 	got, err := r.run(t.Context(), r.loop(60, 0, false))
-	if !errors.Is(err, ErrNotParked) || len(r.sends) != 1 {
+	if !errors.Is(err, park.ErrFailed) || len(r.sends) != 1 {
 		t.Errorf("got %v after %d packets", err, len(r.sends))
 	}
 	near(t, "the harvest", got.HarvestedJ, 0.01, 1e-9)
+}
+
+func TestAStuckSwitchIsNotReportedAsAnInterruption(t *testing.T) {
+	r := newRig(t, 0.025)
+	r.harvestFault = during(0.1, 100)
+	ctx, stop := context.WithCancel(t.Context())
+	r.onSend = stop
+	if _, err := r.run(ctx, r.loop(60, 0, false)); !errors.Is(err, park.ErrFailed) || errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
 }
 
 func TestFieldReport19AStopFinishesThePacketAndParks(t *testing.T) {

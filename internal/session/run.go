@@ -98,7 +98,7 @@ func (r *runner) run(ctx context.Context, forS float64) ended {
 	})
 	switch {
 	case err == nil:
-	case ctx.Err() != nil && errors.Is(err, ctx.Err()) && !errors.Is(err, loop.ErrNotParked):
+	case ctx.Err() != nil && errors.Is(err, ctx.Err()):
 		e.status, e.reason = record.Interrupted, "stopped on request"
 	default:
 		e.status, e.reason, e.failure = record.Failed, err.Error(), err

@@ -1,8 +1,6 @@
 package survey
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -11,6 +9,7 @@ import (
 
 	"testbedd/calibration"
 	"testbedd/drivers"
+	"testbedd/internal/park"
 	"testbedd/internal/uplink"
 )
 
@@ -18,8 +17,6 @@ const (
 	// mostFailures of the devices in a row end the survey, retryPause apart.
 	mostFailures = 4
 	retryPause   = 500 * time.Millisecond
-	// parkTries is how often the switch is told to go back, a nap apart.
-	parkTries = 10
 	// nap is the longest sleep between two looks for a request to stop.
 	nap = 100 * time.Millisecond
 	// poll is how often the end of a batch is looked for.
@@ -118,11 +115,7 @@ func (s *survey) sleep(d time.Duration) error {
 // onRadio runs send with the antenna on the radio, and reads the supply meanwhile.
 func (s *survey) onRadio(t *trial, send func() error) (err error) {
 	if s.Switch != nil {
-		defer func() {
-			if parkErr := s.park(); parkErr != nil {
-				err = errors.Join(err, parkErr)
-			}
-		}()
+		defer func() { err = park.After(err, s.Clock, s.Switch.Harvest) }()
 		if err := s.Switch.Transmit(); err != nil {
 			return err
 		}
@@ -145,16 +138,6 @@ func (s *survey) onRadio(t *trial, send func() error) (err error) {
 		}
 	}
 	return err
-}
-
-func (s *survey) park() (err error) {
-	for range parkTries {
-		if err = s.Switch.Harvest(); err == nil {
-			return nil
-		}
-		s.Clock.Sleep(nap)
-	}
-	return fmt.Errorf("%w; the switch may be on the radio, so check its wiring and run 'testbedd park'", err)
 }
 
 // send goes on until the trial has reached a count, or something stands in the way.

@@ -13,6 +13,7 @@ import (
 	"testbedd/drivers/sim"
 	"testbedd/internal/bench"
 	"testbedd/internal/config"
+	"testbedd/internal/park"
 	"testbedd/internal/survey"
 	"testbedd/internal/uplink"
 )
@@ -208,5 +209,21 @@ func TestEveryFailureEndsParked(t *testing.T) {
 				t.Errorf("at %v: %v", r.Clock.Now(), err)
 			}
 		})
+	}
+}
+
+func TestAStuckSwitchIsNotReportedAsAnInterruption(t *testing.T) {
+	r := open(t)
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	r.Clock.Go(func() {
+		for !r.Antenna.OnRadio() {
+			r.Clock.Sleep(time.Millisecond)
+		}
+		r.rf.Sim.Fail(1000)
+		stop()
+	})
+	if _, err := survey.Run(ctx, r.opts); !errors.Is(err, park.ErrFailed) || errors.Is(err, context.Canceled) {
+		t.Errorf("the survey ended with %v", err)
 	}
 }
