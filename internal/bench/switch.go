@@ -38,6 +38,7 @@ func (b *Bench) OpenSwitch() (Switch, error) {
 	if err != nil {
 		return Switch{}, &Fault{Err: err, Remedy: pinRemedy(deviceDir, err)}
 	}
+	b.onClose(outliveReaders())
 	shadow, err := b.simulateSwitch(rfswitch.Opts{})
 	return Switch{Switch: shadowed{wired: wired, shadow: shadow}}, err
 }
