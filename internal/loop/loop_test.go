@@ -89,7 +89,7 @@ func TestNoiseAroundZeroHarvestsNothing(t *testing.T) {
 	near(t, "the harvest", got.HarvestedJ, 0, 1e-6*period.Seconds()*1.01)
 }
 
-func TestFieldReport07NothingIsSentOnStaleData(t *testing.T) {
+func TestNothingIsSentOnStaleData(t *testing.T) {
 	r := newRig(t, 0.025)
 	r.sensorFault = during(2, 3)
 	_, err := r.run(t.Context(), r.loop(6, 10, false))
@@ -138,7 +138,7 @@ func TestAStuckSwitchIsNotReportedAsAnInterruption(t *testing.T) {
 	}
 }
 
-func TestFieldReport19AStopFinishesThePacketAndParks(t *testing.T) {
+func TestAStopFinishesThePacketAndParks(t *testing.T) {
 	r := newRig(t, 0.025)
 	r.onRadio = true
 	ctx, stop := context.WithCancel(t.Context())
