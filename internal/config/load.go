@@ -30,7 +30,10 @@ type Source struct {
 // Open reads the file at a path or, if there is none, the embedded
 // configuration of that name.
 func Open(pathOrName string) (Source, error) {
-	text, err := readFile(pathOrName)
+	text, err := readStart(pathOrName, maxFileBytes+1)
+	if len(text) > maxFileBytes {
+		err = errors.New("it is larger than the limit of 1 MiB")
+	}
 	if err != nil {
 		if embedded, embedErr := Embedded(pathOrName); embedErr == nil {
 			return embedded, nil
@@ -54,19 +57,14 @@ func Embedded(name string) (Source, error) {
 	return Source{Name: name, Text: text}, err
 }
 
-func readFile(path string) ([]byte, error) {
+// readStart reads at most limit bytes of a file.
+func readStart(path string, limit int64) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	text, err := io.ReadAll(io.LimitReader(f, maxFileBytes+1))
-	if len(text) > maxFileBytes {
-		err = errors.New("it is larger than the limit of 1 MiB")
-	}
-	if closeErr := f.Close(); err == nil {
-		err = closeErr
-	}
-	return text, err
+	data, err := io.ReadAll(io.LimitReader(f, limit))
+	return data, errors.Join(err, f.Close())
 }
 
 // Names lists the embedded configurations.

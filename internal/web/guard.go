@@ -29,9 +29,9 @@ type guard struct {
 }
 
 func newGuard(cfg config.Web, loopback bool) (guard, error) {
-	token, err := readToken(cfg.TokenFile)
+	token, err := config.ReadToken("web.token_file", cfg.TokenFile, tokenVariable)
 	if err != nil {
-		return guard{}, &config.Error{Key: "web.token_file", Err: err}
+		return guard{}, err
 	}
 	if token == "" && !loopback {
 		return guard{}, &config.Error{Key: "web.listen", Err: fmt.Errorf(
@@ -49,21 +49,6 @@ func newGuard(cfg config.Web, loopback bool) (guard, error) {
 		}
 	}
 	return g, nil
-}
-
-func readToken(path string) (string, error) {
-	if path == "" {
-		return strings.TrimSpace(os.Getenv(tokenVariable)), nil
-	}
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return "", fmt.Errorf("%w; name a readable file that holds the token", err)
-	}
-	token := strings.TrimSpace(string(text))
-	if token == "" {
-		return "", fmt.Errorf("%s is empty; put the token in it", path)
-	}
-	return token, nil
 }
 
 // digest makes tokens of any length take equally long to compare.

@@ -32,9 +32,11 @@ func TestAnotherAddressIsRefusedWithoutAToken(t *testing.T) {
 }
 
 func TestATokenFileMustHoldAToken(t *testing.T) {
-	for path, want := range map[string]string{tokenFile(t, " \n"): "is empty", filepath.Join(t.TempDir(), "absent"): "name a readable file"} {
+	for path, want := range map[string]string{
+		tokenFile(t, " \n"): "is empty", filepath.Join(t.TempDir(), "s3cret"): "name a readable file", tokenFile(t, "s3cret\nmore"): "one line",
+	} {
 		_, err := Listen(config.Web{Listen: anyPort.Listen, TokenFile: path}, nil, Options{})
-		if !errors.As(err, new(*config.Error)) || !strings.Contains(err.Error(), want) {
+		if !errors.As(err, new(*config.Error)) || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "s3cret") {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
