@@ -169,7 +169,7 @@ func TestADeviceThatStaysAwayFailsTheRunWithItsData(t *testing.T) {
 }
 
 func TestWhatIfOpensNoRealDeviceAndKeepsTheDutyLimit(t *testing.T) {
-	s := stored(t, "demo", "switch.driver=gpio", "switch.pin=absent", "receiver=null",
+	s := stored(t, "demo", "harvest.scale=40", "switch.driver=gpio", "switch.pin=absent", "receiver=null",
 		"radio={driver: rn2483, port: absent, region: eu868, frequency: 864MHz}")
 	s.Unplugged = true
 	trace := Trace{Trace: replay.Trace{EndS: []float64{100}, PowerW: []float64{0.01}}}
