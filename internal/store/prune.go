@@ -33,7 +33,7 @@ func (s *Store) keepWithinLimit(ctx context.Context) {
 		s.log.Warn("the run store is over store.max_size, and only samples that InfluxDB has are ever removed; "+
 			"export or delete runs, or raise the limit", "bytes", size, "max_bytes", s.opts.MaxBytes)
 	case err != nil && !stuck && ctx.Err() == nil:
-		s.log.Warn("cannot keep the run store within store.max_size", "error", s.explain(err))
+		s.log.Warn("cannot keep the run store within store.max_size", "err", s.explain(err))
 	}
 }
 

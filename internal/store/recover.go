@@ -71,7 +71,7 @@ func (s *Store) recoverCrashed(ctx context.Context) error {
 	}, "SELECT key, id, status, samples FROM runs WHERE status IN (?, ?)", record.Running, deleting)
 	for _, run := range open {
 		if err := s.recoverRun(ctx, run); err != nil && !errors.Is(err, ErrBusy) {
-			s.log.Warn("cannot close a crashed run yet", "run", run.id, "error", err)
+			s.log.Warn("cannot close a crashed run yet", "run", run.id, "err", err)
 			s.mu.Lock()
 			s.lastRecover = time.Now().Add(time.Minute)
 			s.mu.Unlock()

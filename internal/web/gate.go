@@ -90,7 +90,7 @@ func (g gate) refuse(w http.ResponseWriter, r *http.Request, err error) {
 	case errors.Is(err, store.ErrPruned):
 		http.Error(w, err.Error(), http.StatusGone)
 	default:
-		g.log.Warn("dashboard request failed", "route", r.Pattern, "error", err)
+		g.log.Warn("dashboard request failed", "route", r.Pattern, "err", err)
 		http.Error(w, err.Error(), http.StatusInternalServerError)
 	}
 }
