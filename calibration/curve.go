@@ -41,14 +41,14 @@ func NewCurve(points []CurvePoint) (Curve, error) {
 // digitised in the AMBIENT-6G harvester data set
 // (github.com/AMBIENT-6G/dataset-harvesters). It is optimistic at low input:
 // compare [P2110BMeasured].
-var P2110B = Curve{
-	{-12, 0.08}, {-10, 0.35}, {-8, 0.50}, {-5, 0.55}, {-3, 0.52}, {0, 0.59}, {3, 0.63}, {6, 0.59}, {10, 0.48},
+func P2110B() Curve {
+	return Curve{{-12, 0.08}, {-10, 0.35}, {-8, 0.50}, {-5, 0.55}, {-3, 0.52}, {0, 0.59}, {3, 0.63}, {6, 0.59}, {10, 0.48}}
 }
 
 // P2110BMeasured is one P2110B with its capacitor at 1.25 V, as measured by the
 // authors of the same data set.
-var P2110BMeasured = Curve{
-	{-12, 0.002}, {-10, 0.003}, {-8, 0.004}, {-5, 0.005}, {-3, 0.19}, {0, 0.31}, {3, 0.49}, {6, 0.55}, {10, 0.43},
+func P2110BMeasured() Curve {
+	return Curve{{-12, 0.002}, {-10, 0.003}, {-8, 0.004}, {-5, 0.005}, {-3, 0.19}, {0, 0.31}, {3, 0.49}, {6, 0.55}, {10, 0.43}}
 }
 
 // DC converts RF watts at the harvester's input to DC watts at its output.

@@ -52,7 +52,7 @@ func (p problem) rateAt(drawW float64) float64 {
 		}
 		return rate
 	}
-	radiatedW := (drawW - p.shannon.CircuitW) * p.shannon.Efficiency
+	radiatedW := (drawW - p.shannon.CircuitPowerW) * p.shannon.Efficiency
 	if radiatedW <= 0 || p.shannon.MaxPowerW > 0 && radiatedW > p.shannon.MaxPowerW*(1+1e-9) {
 		return math.NaN()
 	}

@@ -9,7 +9,7 @@ import (
 // meanRate is the best mean rate within a mean draw, found by trying every pair of modes.
 func (p problem) meanRate(drawW float64) (best float64) {
 	if s := p.shannon; p.modes == nil {
-		return s.BandwidthHz * math.Log2(1+s.Gain*min(max(drawW-s.CircuitW, 0)*s.Efficiency, s.MaxPowerW))
+		return s.BandwidthHz * math.Log2(1+s.Gain*min(max(drawW-s.CircuitPowerW, 0)*s.Efficiency, s.MaxPowerW))
 	}
 	for _, a := range p.modes {
 		for _, b := range p.modes {
@@ -62,7 +62,7 @@ func TestBoundMatchesBruteForce(t *testing.T) {
 		p := problem{
 			harvest: evenSlots(1, []float64{3 * rng.Float64(), 3 * rng.Float64(), float64(rng.IntN(3)), rng.Float64()}),
 			setup:   Setup{CapacityJ: spread(rng, 0.2, 3), InitialJ: float64(rng.IntN(2)) * 3},
-			shannon: Shannon{Gain: spread(rng, 0.3, 30), BandwidthHz: 1, MaxPowerW: spread(rng, 0.3, 9), CircuitW: 0.2 * rng.Float64(), Efficiency: 0.7},
+			shannon: Shannon{Gain: spread(rng, 0.3, 30), BandwidthHz: 1, MaxPowerW: spread(rng, 0.3, 9), CircuitPowerW: 0.2 * rng.Float64(), Efficiency: 0.7},
 		}
 		for range seed % 2 * 3 {
 			drawW := spread(rng, 0.3, 4)

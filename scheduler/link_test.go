@@ -66,13 +66,13 @@ func TestShannonKeepsItsDigitsAtEveryScale(t *testing.T) {
 }
 
 func TestBestBeatsEveryOtherShannonPoint(t *testing.T) {
-	s := Shannon{Gain: 300, BandwidthHz: 2000, MaxPowerW: 0.1, CircuitW: 0.004, Efficiency: 0.3}
+	s := Shannon{Gain: 300, BandwidthHz: 2000, MaxPowerW: 0.1, CircuitPowerW: 0.004, Efficiency: 0.3}
 	link := shannonOrFatal(t, s)
 	for _, damW := range []float64{0, 1e-9, 1e-3, 0.1, 0.5, 20} {
 		best := link.Best(damW)
-		wantClose(t, "rate", best.RateBps, s.BandwidthHz*math.Log2(1+s.Gain*s.Efficiency*(best.DrawW-s.CircuitW)), 1e-12)
+		wantClose(t, "rate", best.RateBps, s.BandwidthHz*math.Log2(1+s.Gain*s.Efficiency*(best.DrawW-s.CircuitPowerW)), 1e-12)
 		for powerW := s.MaxPowerW; powerW > 1e-7; powerW *= 0.99 {
-			other := s.BandwidthHz * math.Log2(1+s.Gain*powerW) / (damW + powerW/s.Efficiency + s.CircuitW)
+			other := s.BandwidthHz * math.Log2(1+s.Gain*powerW) / (damW + powerW/s.Efficiency + s.CircuitPowerW)
 			if other > best.RateBps/(damW+best.DrawW)*(1+1e-12) {
 				t.Fatalf("dam %g W: radiating %g W beats %+v", damW, powerW, best)
 			}
@@ -110,7 +110,7 @@ func TestWithin(t *testing.T) {
 			t.Errorf("Within(%g) is mode %d, want %d", drawW, got, want)
 		}
 	}
-	shannon := shannonOrFatal(t, Shannon{Gain: 2, BandwidthHz: 10, MaxPowerW: 7.5, CircuitW: 1, Efficiency: 0.5})
+	shannon := shannonOrFatal(t, Shannon{Gain: 2, BandwidthHz: 10, MaxPowerW: 7.5, CircuitPowerW: 1, Efficiency: 0.5})
 	wantClose(t, "rate within 4 W", shannon.Within(4).RateBps, 20, 1e-14)
 	wantClose(t, "rate at the cap", shannon.Within(100).RateBps, 40, 1e-14)
 	if got := shannon.Within(0.5); got != shannon.Best(0) {
@@ -124,7 +124,7 @@ func TestLinksRefuseBadFigures(t *testing.T) {
 		"bandwidth is NaN":    {Gain: 1, BandwidthHz: math.NaN(), Efficiency: 1},
 		"efficiency is 1.5":   {Gain: 1, BandwidthHz: 1, Efficiency: 1.5},
 		"max_power is -1":     {Gain: 1, BandwidthHz: 1, Efficiency: 1, MaxPowerW: -1},
-		"circuit_power is -1": {Gain: 1, BandwidthHz: 1, Efficiency: 1, CircuitW: -1},
+		"circuit_power is -1": {Gain: 1, BandwidthHz: 1, Efficiency: 1, CircuitPowerW: -1},
 	} {
 		if _, err := NewShannon(s); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)

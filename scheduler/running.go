@@ -13,25 +13,25 @@ const (
 	binShift = 52 - 6
 )
 
-// Running is the optimum of a harvest that is still coming in. Its memory
+// RunningOptimum is the optimum of a harvest that is still coming in. Its memory
 // depends on the range of the powers, not on their number, and an Add takes
 // constant time on average. The price is that it treats powers within 1.6% of
 // each other as one, which keeps it well within 0.5% of [Bound].
-type Running struct {
+type RunningOptimum struct {
 	curve   *levelCurve
 	mergeAt int
 	scratch []step
 }
 
-// NewRunning returns the optimum of an empty harvest. The setup must have a link.
-func NewRunning(s Setup) *Running {
+// NewRunningOptimum starts with an empty harvest. The setup must have a link.
+func NewRunningOptimum(s Setup) *RunningOptimum {
 	curve := newLevelCurve(s, 0)
 	curve.counting = true
-	return &Running{curve: curve, mergeAt: spareSteps}
+	return &RunningOptimum{curve: curve, mergeAt: spareSteps}
 }
 
 // Add appends forS seconds at powerW. NaN harvests nothing.
-func (r *Running) Add(powerW, forS float64) {
+func (r *RunningOptimum) Add(powerW, forS float64) {
 	if !(forS > 0) {
 		return
 	}
@@ -42,10 +42,10 @@ func (r *Running) Add(powerW, forS float64) {
 }
 
 // Bits is the most that any schedule could have sent by now.
-func (r *Running) Bits() float64 { return max(r.curve.optimumBits(), 0) }
+func (r *RunningOptimum) Bits() float64 { return max(r.curve.optimumBits(), 0) }
 
 // merge leaves one step in each bin.
-func (r *Running) merge() {
+func (r *RunningOptimum) merge() {
 	c := r.curve
 	r.scratch = c.steps.drain(r.scratch[:0])
 	slices.SortFunc(r.scratch, func(a, b step) int { return cmp.Compare(a.damW, b.damW) })

@@ -6,9 +6,9 @@ import (
 )
 
 // checkRunning compares the optimum so far with Bound at a few points.
-func checkRunning(t *testing.T, p problem, tolerance float64) *Running {
+func checkRunning(t *testing.T, p problem, tolerance float64) *RunningOptimum {
 	t.Helper()
-	h, r := p.harvest, NewRunning(p.setup)
+	h, r := p.harvest, NewRunningOptimum(p.setup)
 	for i, endS := range h.EndS {
 		r.Add(h.PowerW[i], endS-h.startS(i))
 		if left := len(h.EndS) - 1 - i; left%(len(h.EndS)/2+1) == 0 {

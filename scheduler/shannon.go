@@ -8,16 +8,16 @@ import (
 
 var inf = math.Inf(1)
 
-// Shannon describes a link that draws ρ/Efficiency + CircuitW to radiate ρ, and
+// Shannon describes a link that draws ρ/Efficiency + CircuitPowerW to radiate ρ, and
 // then carries BandwidthHz·log₂(1 + Gain·ρ) bits a second. The paper's link has
 // gain, bandwidth and efficiency 1.
 type Shannon struct {
 	Gain        float64 `json:"gain"`
 	BandwidthHz float64 `json:"bandwidth_hz"`
 	// MaxPowerW caps ρ. Zero means no cap.
-	MaxPowerW  float64 `json:"max_power_w"`
-	CircuitW   float64 `json:"circuit_power_w"`
-	Efficiency float64 `json:"efficiency"`
+	MaxPowerW     float64 `json:"max_power_w"`
+	CircuitPowerW float64 `json:"circuit_power_w"`
+	Efficiency    float64 `json:"efficiency"`
 }
 
 // NewShannon returns the link that s describes, or an error that names the
@@ -31,13 +31,13 @@ func NewShannon(s Shannon) (*Link, error) {
 		checkFigure("gain", s.Gain, minFigure),
 		checkFigure("bandwidth", s.BandwidthHz, minFigure),
 		checkFigure("max_power", maxPowerW, minFigure),
-		checkFigure("circuit_power", s.CircuitW, 0),
+		checkFigure("circuit_power", s.CircuitPowerW, 0),
 	); err != nil {
 		return nil, err
 	}
 	c := &shannonCurve{
 		snrPerW: s.Gain * s.Efficiency, wPerSNR: 1 / (s.Gain * s.Efficiency),
-		bpsPerNat: s.BandwidthHz / math.Ln2, circuitW: s.CircuitW, maxSNR: s.Gain * maxPowerW,
+		bpsPerNat: s.BandwidthHz / math.Ln2, circuitW: s.CircuitPowerW, maxSNR: s.Gain * maxPowerW,
 	}
 	top := c.at(c.maxSNR, math.Log1p(c.maxSNR))
 	return &Link{shannon: c, lean: c.best(0), top: top, topDamW: c.damAt(c.maxSNR)}, nil

@@ -104,7 +104,7 @@ func BenchmarkRunning(b *testing.B) {
 		b.Run(s.name, func(b *testing.B) {
 			p := benchCase{stepS: 0.001}.problem(b, shape, 1_000_000)
 			bestS := fastestOf(b, func() {
-				r := NewRunning(p.setup)
+				r := NewRunningOptimum(p.setup)
 				for _, powerW := range p.harvest.PowerW {
 					r.Add(powerW, 0.001)
 				}

@@ -65,7 +65,7 @@ func drawProblem(tb testing.TB, seed uint64, maxSlots int) problem {
 	default:
 		p.shannon = Shannon{
 			Gain: spread(rng, 1e-3, 1e3) / meanW, BandwidthHz: spread(rng, 1, 1e6), Efficiency: spread(rng, 0.1, 1),
-			MaxPowerW: sometimes(0.1, 30) * meanW, CircuitW: sometimes(0.01, 100) * meanW,
+			MaxPowerW: sometimes(0.1, 30) * meanW, CircuitPowerW: sometimes(0.01, 100) * meanW,
 		}
 	}
 	return p.linked(tb)

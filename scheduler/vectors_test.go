@@ -50,7 +50,7 @@ func (v vector) problem(t *testing.T) problem {
 		setup:   Setup{InitialJ: v.Storage.Initial, CapacityJ: v.Storage.Capacity},
 		shannon: Shannon{
 			Gain: cmp.Or(v.Link.Gain, 1), BandwidthHz: cmp.Or(v.Link.Bandwidth, 1), Efficiency: cmp.Or(v.Link.Efficiency, 1),
-			MaxPowerW: v.Link.MaxPower, CircuitW: v.Link.Circuit,
+			MaxPowerW: v.Link.MaxPower, CircuitPowerW: v.Link.Circuit,
 		},
 	}
 	for _, m := range v.Link.Modes {
@@ -67,7 +67,7 @@ func TestSolveMatchesTheVectors(t *testing.T) {
 			wantClose(t, "bound", o.BoundBits, v.OptimumBits, 1e-6)
 			wantClose(t, "schedule", p.audit(t, o), o.BoundBits, 1e-9)
 
-			running := NewRunning(p.setup)
+			running := NewRunningOptimum(p.setup)
 			for _, powerW := range v.PowerW {
 				running.Add(powerW, v.StepS)
 			}

@@ -16,7 +16,7 @@ const (
 	// thresholdSlackV allows for the spread of both thresholds.
 	thresholdSlackV = 0.05
 	// noiseV is the most that two readings of a steady voltage differ by.
-	noiseV = 2.5 * BusCountV
+	noiseV = 2.5 * busCountV
 	// judgeSteps of charging show how large a step is.
 	judgeSteps = 8
 )
@@ -99,8 +99,8 @@ func (c *capacitor) warning(riseV float64, full bool) string {
 	switch stepV := c.risenV / judgeSteps; {
 	case stepV > (startV-stopV)/8:
 		return "the capacitor crosses its window in a few readings, so much of the time is lost around discharges; shorten the period, or fit a larger capacitor"
-	case stepV < BusCountV/2 && !full:
-		countW := c.farads * startV * BusCountV / c.period.Seconds()
+	case stepV < busCountV/2 && !full:
+		countW := c.farads * startV * busCountV / c.period.Seconds()
 		return fmt.Sprintf("the capacitor gains under one count from reading to reading, so single readings jump by %.2g mW and only their mean is the harvest; lengthen the period, or fit a smaller capacitor", countW*1e3)
 	}
 	return ""

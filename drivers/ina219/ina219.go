@@ -2,7 +2,6 @@ package ina219
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"time"
 
@@ -20,7 +19,6 @@ type Dev struct {
 	// running is false until the chip is set up, and again after any error.
 	running bool
 	next    time.Duration
-	resets  int
 
 	// One of these two is set, by the placement.
 	output    *output
@@ -82,19 +80,16 @@ func (d *Dev) Measure() (Measurement, error) {
 	return d.scale(v), nil
 }
 
-// Resets counts the times that the chip was found to have lost its settings.
-func (d *Dev) Resets() int { return d.resets }
-
 func (d *Dev) named(err error) error { return fmt.Errorf("ina219 %#02x: %w", d.opts.Address, err) }
 
 func (d *Dev) scale(v conversion) Measurement {
-	m := Measurement{VoltageV: float64(v.bus) * BusCountV, Clipped: v.busClipped, Began: v.began, Next: d.next}
+	m := Measurement{VoltageV: float64(v.bus) * busCountV, Clipped: v.busClipped, Began: v.began, Next: d.next}
 	c := d.opts.Correction
 	if d.capacitor != nil {
 		m.VoltageV = (m.VoltageV - c.OffsetV) / c.Gain
 		return m
 	}
-	m.CurrentA = (float64(v.shunt)*CountV/d.opts.ShuntOhm - c.OffsetA) / c.Gain
+	m.CurrentA = (float64(v.shunt)*ShuntCountV/d.opts.ShuntOhm - c.OffsetA) / c.Gain
 	m.Clipped = m.Clipped || v.shuntClipped
 	return m
 }
@@ -104,9 +99,6 @@ func (d *Dev) convert() (conversion, error) {
 	d.running = err == nil
 	if err == nil {
 		return v, nil
-	}
-	if errors.Is(err, errReset) {
-		d.resets++
 	}
 	if d.capacitor != nil {
 		d.capacitor.forget()

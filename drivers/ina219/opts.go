@@ -59,7 +59,7 @@ func (o Opts) check() error {
 // fixedRange returns the step of RangeV, if it names one.
 func (o Opts) fixedRange() (uint16, bool) {
 	for step := range uint16(widestRange + 1) {
-		if math.Abs(float64(fullScale(step))*CountV-o.RangeV) < CountV {
+		if math.Abs(float64(fullScale(step))*ShuntCountV-o.RangeV) < ShuntCountV {
 			return step, true
 		}
 	}

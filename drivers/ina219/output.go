@@ -47,7 +47,7 @@ func (o *output) reading(m Measurement, v conversion) drivers.Reading {
 
 func (o *output) warning(v conversion) string {
 	if v.shuntClipped && !o.warnedOfClipping {
-		fullScaleV := float64(fullScale(v.ranges.shunt)) * CountV
+		fullScaleV := float64(fullScale(v.ranges.shunt)) * ShuntCountV
 		o.warnedOfClipping = v.ranges.shunt == widestRange || o.fixedRange
 		if o.warnedOfClipping {
 			return fmt.Sprintf("the shunt voltage is beyond ±%.0f mV, so the power is at least what is shown; %s", fullScaleV*1e3, o.clippingRemedy(v))

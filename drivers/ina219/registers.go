@@ -30,10 +30,10 @@ const (
 
 // The data registers (section 8.6.3).
 const (
-	// CountV is one count of the shunt register, in every range.
-	CountV = 10e-6
-	// BusCountV is one count of the bus register.
-	BusCountV = 4e-3
+	// ShuntCountV is one count of the shunt register, in every range.
+	ShuntCountV = 10e-6
+	// busCountV is one count of the bus register.
+	busCountV = 4e-3
 
 	readyBit = 1 << 1
 	// narrowCounts is the full scale of the ±40 mV and of the 16 V range.
@@ -106,7 +106,7 @@ func adcField(averaging uint16) uint16 {
 // currentLSB is the finest round step of the current register that spans a range
 // (section 8.5.1).
 func currentLSB(shuntRange uint16, shuntOhm float64) float64 {
-	finest := float64(fullScale(shuntRange)) * CountV / shuntOhm / (1 << 15)
+	finest := float64(fullScale(shuntRange)) * ShuntCountV / shuntOhm / (1 << 15)
 	decade := math.Pow(10, math.Floor(math.Log10(finest)))
 	for _, digit := range []float64{1, 2, 5} {
 		if digit*decade >= finest {

@@ -83,9 +83,12 @@ func TestSuddenLoadResetsTheChipAndLosesItsCalibration(t *testing.T) {
 			r := newRig(t, sim.Steady(1e-3, 1.2), Opts{Period: period}, sim.INA219Opts{})
 			r.next(t)
 			r.Dev.chip.bus = &brownoutAt{INA219: r.chip, left: transfer}
-			var failures int
+			var failures, resets int
 			for range 20 {
 				reading, err := r.Read()
+				if errors.Is(err, errReset) {
+					resets++
+				}
 				if err != nil {
 					failures++
 					continue
@@ -93,8 +96,8 @@ func TestSuddenLoadResetsTheChipAndLosesItsCalibration(t *testing.T) {
 				near(t, fmt.Sprintf("every %v, with a reset at transfer %d, the power", period, transfer), reading.PowerW, 1.2e-3, 1e-9)
 				r.clock.Sleep(reading.Next - r.clock.Now())
 			}
-			if failures != 1 || r.Resets() != 1 {
-				t.Errorf("every %v, a reset at transfer %d gave %d errors, and %d resets were counted", period, transfer, failures, r.Resets())
+			if failures != 1 || resets != 1 {
+				t.Errorf("every %v, a reset at transfer %d gave %d errors, and %d resets were counted", period, transfer, failures, resets)
 			}
 		}
 	}

@@ -55,7 +55,7 @@ func FuzzConversation(f *testing.F) {
 			k = rylr
 		}
 		port := &script{clock: clock, pieces: bytes.Split(said, []byte("|")), chunk: int(chunk) + 1}
-		radio := k.new(lora.Options{Clock: clock, Timeout: timeout, Open: func() (uart.Port, error) { return port, nil }})
+		radio := k.new(lora.Opts{Clock: clock, Timeout: timeout, Open: func() (uart.Port, error) { return port, nil }})
 		for range 2 {
 			start := clock.Now()
 			_ = radio.Tune(setting)

@@ -19,8 +19,8 @@ var (
 	ErrWrongModule = errors.New("another module answers")
 )
 
-// Options connect a driver to its module.
-type Options struct {
+// Opts connects a driver to its module.
+type Opts struct {
 	// Open is called at the first use and after each failure of the port.
 	Open  uart.Opener
 	Clock drivers.Clock

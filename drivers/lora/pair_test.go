@@ -24,13 +24,13 @@ type driver interface {
 
 type kind struct {
 	module lora.Module
-	new    func(lora.Options) driver
+	new    func(lora.Opts) driver
 }
 
 var (
-	rn2483 = kind{rn2xx3.RN2483(), func(o lora.Options) driver { return rn2xx3.New(rn2xx3.RN2483(), o) }}
-	rn2903 = kind{rn2xx3.RN2903(), func(o lora.Options) driver { return rn2xx3.New(rn2xx3.RN2903(), o) }}
-	rylr   = kind{rylr998.Module(), func(o lora.Options) driver { return rylr998.New(o) }}
+	rn2483 = kind{rn2xx3.RN2483(), func(o lora.Opts) driver { return rn2xx3.New(rn2xx3.RN2483(), o) }}
+	rn2903 = kind{rn2xx3.RN2903(), func(o lora.Opts) driver { return rn2xx3.New(rn2xx3.RN2903(), o) }}
+	rylr   = kind{rylr998.Module(), func(o lora.Opts) driver { return rylr998.New(o) }}
 	kinds  = []kind{rn2483, rn2903, rylr}
 
 	setting = drivers.Setting{Power: 10, SF: 8, BandwidthKHz: 250}
@@ -91,7 +91,7 @@ func newPair(t *testing.T, k kind, opts sim.RadioOpts) pair {
 		radio, err := air.NewRadio(opts)
 		must(t, err)
 		e := &end{sim: radio}
-		e.driver = k.new(lora.Options{Clock: clock, Timeout: timeout, FrequencyHz: k.module.MinHz + 1e6, Open: func() (uart.Port, error) {
+		e.driver = k.new(lora.Opts{Clock: clock, Timeout: timeout, FrequencyHz: k.module.MinHz + 1e6, Open: func() (uart.Port, error) {
 			port, err := radio.Open()
 			return tappedPort{port, e}, err
 		}})

@@ -30,7 +30,7 @@ func TestReadNeverReturnsFromASilentDevice(t *testing.T) {
 				port, err := uart.Device(link, k.module.Baud)()
 				return tappedPort{port, &end{onWrite: func(string) { _, _ = io.WriteString(master, said) }}}, err
 			}
-			radio := k.new(lora.Options{Open: open, Clock: drivers.NewWallClock(), Timeout: 300 * time.Millisecond})
+			radio := k.new(lora.Opts{Open: open, Clock: drivers.NewWallClock(), Timeout: 300 * time.Millisecond})
 			if err := radio.Tune(setting); !errors.Is(err, want) || !strings.Contains(err.Error(), "within 300ms") {
 				t.Errorf("after %q: %v, want %v", said, err, want)
 			}
@@ -60,7 +60,7 @@ func TestAdapterReturnsUnderAnotherName(t *testing.T) {
 		t.Parallel()
 		link, clock := filepath.Join(t.TempDir(), "by-id"), drivers.NewWallClock()
 		var open int
-		radio := k.new(lora.Options{Clock: clock, Timeout: 10 * time.Second, FrequencyHz: k.module.MinHz, Open: func() (uart.Port, error) {
+		radio := k.new(lora.Opts{Clock: clock, Timeout: 10 * time.Second, FrequencyHz: k.module.MinHz, Open: func() (uart.Port, error) {
 			port, err := uart.Device(link, k.module.Baud)()
 			if err == nil {
 				open++

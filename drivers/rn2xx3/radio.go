@@ -41,8 +41,8 @@ type Radio struct {
 
 // New returns a driver for an [RN2483] or an [RN2903]. It opens the port when
 // it is first used.
-func New(module lora.Module, opts lora.Options) *Radio {
-	return &Radio{module: module, conn: line.Conn{Options: opts}, strikes: map[string]int{}}
+func New(module lora.Module, opts lora.Opts) *Radio {
+	return &Radio{module: module, conn: line.Conn{Opts: opts}, strikes: map[string]int{}}
 }
 
 // Close closes the port.

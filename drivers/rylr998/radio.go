@@ -40,8 +40,8 @@ type Radio struct {
 }
 
 // New returns a driver. It opens the port when it is first used.
-func New(opts lora.Options) *Radio {
-	return &Radio{module: Module(), conn: line.Conn{Options: opts, Opaque: frameData}}
+func New(opts lora.Opts) *Radio {
+	return &Radio{module: Module(), conn: line.Conn{Opts: opts, Opaque: frameData}}
 }
 
 // Close closes the port.

@@ -28,7 +28,7 @@ func Model(cfg config.Config, cal *calibration.File) (model record.Model, figure
 	default:
 		model.Shannon = &scheduler.Shannon{
 			Gain: link.Gain, BandwidthHz: link.BandwidthHz, MaxPowerW: link.MaxPowerW,
-			CircuitW: link.CircuitW, Efficiency: link.Efficiency,
+			CircuitPowerW: link.CircuitPowerW, Efficiency: link.Efficiency,
 		}
 		_, err = scheduler.NewShannon(*model.Shannon)
 	}

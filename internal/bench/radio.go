@@ -160,7 +160,7 @@ type module interface {
 // its port at the first use. With air, it runs on a simulator.
 func (b *Bench) openModule(air *sim.Air, device string) (driver module, simulator *sim.Radio, err error) {
 	cfg, kind := b.Config.Radio, RadioModel(b.Config).Module
-	opts := lora.Options{
+	opts := lora.Opts{
 		Open: uart.Device(b.port(device)), Clock: b.Clock,
 		Timeout: quantity.Duration(cfg.TimeoutS), FrequencyHz: RadioFrequencyHz(cfg),
 	}
@@ -179,7 +179,7 @@ func (b *Bench) openModule(air *sim.Air, device string) (driver module, simulato
 	return driver, simulator, nil
 }
 
-func newDriver(kind lora.Module, opts lora.Options) module {
+func newDriver(kind lora.Module, opts lora.Opts) module {
 	if kind.Name == rylr998.Module().Name {
 		return rylr998.New(opts)
 	}

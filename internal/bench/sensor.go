@@ -36,7 +36,7 @@ type Sensor struct {
 }
 
 // CountA is the current of one count of the shunt register.
-func (s Sensor) CountA() float64 { return ina219.CountV / s.shuntOhm }
+func (s Sensor) CountA() float64 { return ina219.ShuntCountV / s.shuntOhm }
 
 // OpenSensor opens the sensor that has a role, with the bench's calibration.
 func (b *Bench) OpenSensor(role config.Role) (Sensor, error) {

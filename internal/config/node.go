@@ -52,10 +52,10 @@ type Link struct {
 	Gain        float64 `yaml:"gain" min:"1e-12" max:"1e18"`
 	BandwidthHz float64 `yaml:"bandwidth" unit:"Hz" min:"1e-6" max:"1e12"`
 	// MaxPowerW is zero for no cap.
-	MaxPowerW  float64 `yaml:"max_power" unit:"W" above:"0" max:"1e9"`
-	CircuitW   float64 `yaml:"circuit_power" unit:"W" min:"0" max:"1e9"`
-	Efficiency float64 `yaml:"efficiency" min:"1e-9" max:"1"`
-	Modes      []Mode  `yaml:"modes"`
+	MaxPowerW     float64 `yaml:"max_power" unit:"W" above:"0" max:"1e9"`
+	CircuitPowerW float64 `yaml:"circuit_power" unit:"W" min:"0" max:"1e9"`
+	Efficiency    float64 `yaml:"efficiency" min:"1e-9" max:"1"`
+	Modes         []Mode  `yaml:"modes"`
 }
 
 func (l *Link) defaults() { *l = Link{Gain: 1, BandwidthHz: 1, Efficiency: 1} }
@@ -78,7 +78,7 @@ func (c *Config) IdleCurve() bool {
 	var usual Link
 	usual.defaults()
 	l := c.Link
-	changed := l.Gain != usual.Gain || l.BandwidthHz != usual.BandwidthHz || l.CircuitW != usual.CircuitW || l.Efficiency != usual.Efficiency
+	changed := l.Gain != usual.Gain || l.BandwidthHz != usual.BandwidthHz || l.CircuitPowerW != usual.CircuitPowerW || l.Efficiency != usual.Efficiency
 	return changed && (c.Radio != nil || len(l.Modes) > 0)
 }
 

@@ -41,8 +41,8 @@ type Scene struct {
 
 // Harvesters are the built-in efficiency curves, by name.
 var Harvesters = map[string]calibration.Curve{
-	"p2110b":          calibration.P2110B,
-	"p2110b-measured": calibration.P2110BMeasured,
+	"p2110b":          calibration.P2110B(),
+	"p2110b-measured": calibration.P2110BMeasured(),
 }
 
 func (s *Scene) defaults() {

@@ -128,7 +128,7 @@ func (b *harvestBuilder) filled(r ramp) {
 
 // runningOptimum feeds a scaled harvest to the optimum so far.
 type runningOptimum struct {
-	*scheduler.Running
+	*scheduler.RunningOptimum
 	scale float64
 }
 

@@ -31,7 +31,7 @@ type recorder struct {
 }
 
 func newRecorder(meta record.Meta, setup scheduler.Setup) *recorder {
-	r := &recorder{optimum: runningOptimum{scheduler.NewRunning(setup), meta.Scale}, samples: make([]Sample, 1)}
+	r := &recorder{optimum: runningOptimum{scheduler.NewRunningOptimum(setup), meta.Scale}, samples: make([]Sample, 1)}
 	r.totals.StoredJ = setup.InitialJ
 	r.filler = newFiller(r.optimum)
 	r.pyramid = pyramid[bucket]{of: buckets, emit: func(level int, full []bucket) { r.ready.add(buckets.pack(level, full)...) }}

@@ -27,7 +27,7 @@ const (
 
 // Conn is a conversation with a module. A failure of the port closes it.
 type Conn struct {
-	lora.Options
+	lora.Opts
 	// Opaque, if set, gives the number of leading bytes in which a line feed is
 	// data and does not end the line.
 	Opaque func(pending []byte) int
