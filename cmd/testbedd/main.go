@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 
 	"testbedd/internal/atomicfile"
@@ -36,6 +37,12 @@ func (a *app) execute(ctx context.Context, args []string) int {
 	}
 	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
 		fmt.Fprintln(a.stderr, "testbedd: interrupted")
+		// Other errors may have been joined to it, a line each.
+		for line := range strings.Lines(err.Error()) {
+			if !strings.Contains(line, context.Canceled.Error()) {
+				a.notef("testbedd: %s", line)
+			}
+		}
 		return 1
 	}
 	fmt.Fprintln(a.stderr, "testbedd:", err)

@@ -3,7 +3,6 @@ package session
 import (
 	"context"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,7 +10,6 @@ import (
 
 	"testbedd/internal/policy"
 	"testbedd/internal/record"
-	"testbedd/internal/store"
 )
 
 // residentMB is the memory that the process holds, SQLite's among it.
@@ -44,13 +42,8 @@ func BenchmarkDaemonDay(b *testing.B) {
 			samples += run.Samples
 		}
 		stop()
-		var storeBytes int64
-		for _, name := range must(filepath.Glob(filepath.Join(s.StateDir, store.FileName+"*")))(b) {
-			storeBytes += must(os.Stat(name))(b).Size()
-		}
 		b.ReportMetric(float64(samples)/(hours*3600), "samples/s")
 		b.ReportMetric(slices.Max(peakMB[:]), "peak-MB")
 		b.ReportMetric(slices.Max(peakMB[hours-6:])/slices.Max(peakMB[:6]), "last-6h/first-6h")
-		b.ReportMetric(float64(storeBytes)/1e6, "store-MB/day")
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"sync"
 
 	"testbedd/drivers"
 	"testbedd/internal/config"
@@ -49,6 +50,8 @@ func (s *Session) newRunner(rig *Rig, j job) (*runner, error) {
 		return nil, &config.Error{Err: err}
 	}
 	j.meta.Policy, j.meta.PlannedS, j.meta.Speed = j.policy, j.durationS, rig.speed
+	// Only a command that serves would notice a token pasted here.
+	j.config.Web.TokenFile = ""
 	if j.meta.Config, err = j.config.YAML(); err != nil {
 		return nil, err
 	}
@@ -89,9 +92,15 @@ func (r *runner) run(ctx context.Context, forS float64) ended {
 		log = log.With("run", e.writer.ID())
 	}
 	log.Info("run started", "bench", e.meta.Bench)
+	events := make(chan record.Event, maxUnlogged)
+	var logging sync.WaitGroup
+	logging.Go(func() { logEvents(log, events) })
+	defer logging.Wait()
+	defer close(events)
+
 	r.rig.beginRun()
 	e.totals, err = r.loop.Run(ctx, forS, func(b record.Batch) error {
-		if err := r.see(log, b); err != nil || e.writer == nil {
+		if err := r.see(events, b); err != nil || e.writer == nil {
 			return err
 		}
 		return e.writer.Append(b)
@@ -106,14 +115,27 @@ func (r *runner) run(ctx context.Context, forS float64) ended {
 	return e
 }
 
-// see shows a batch to all who follow the session.
-func (r *runner) see(log *slog.Logger, b record.Batch) error {
-	for _, event := range b.Events {
+// maxUnlogged is how many events may wait for a log that blocks. Further ones
+// reach only the store.
+const maxUnlogged = 1024
+
+func logEvents(log *slog.Logger, events <-chan record.Event) {
+	for event := range events {
 		level := slog.LevelInfo
 		if event.Kind == record.Fault || event.Kind == record.Warning {
 			level = slog.LevelWarn
 		}
 		log.Log(context.Background(), level, event.Message, "event", event.Kind, "device", event.Device, "at_s", event.AtS)
+	}
+}
+
+// see shows a batch to all who follow the session.
+func (r *runner) see(events chan<- record.Event, b record.Batch) error {
+	for _, event := range b.Events {
+		select {
+		case events <- event:
+		default:
+		}
 	}
 	if r.Watcher != nil {
 		r.Watcher.Batch(b)

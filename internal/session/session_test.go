@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"math"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"testbedd/internal/config"
 	"testbedd/internal/policy"
@@ -154,7 +156,7 @@ func TestADeviceThatStaysAwayFailsTheRunWithItsData(t *testing.T) {
 	s.OnRig = func(r *Rig) {
 		rig = r
 		r.Clock.Go(func() {
-			r.Clock.Sleep(5e9)
+			r.Clock.Sleep(5 * time.Second)
 			r.Sensor.Sim.Fail(math.MaxInt32)
 		})
 	}
@@ -211,5 +213,38 @@ func TestAPacketUnderWayIsNotYetPredicted(t *testing.T) {
 	}
 	if run := must(s.Trials(t.Context(), []string{policy.TimeSharing}, 5, 1))(t)[0]; *run.SentBits == 0 {
 		t.Error("nothing was sent")
+	}
+}
+
+// heldLog takes no line until its channel is closed.
+type heldLog chan struct{}
+
+func (h heldLog) Write(line []byte) (int, error) {
+	<-h
+	return len(line), nil
+}
+
+func TestALogThatBlocksDoesNotStopTheLoop(t *testing.T) {
+	s, held := stored(t, "sim"), make(heldLog)
+	s.Log = slog.New(slog.NewTextHandler(held, &slog.HandlerOptions{Level: slog.LevelWarn}))
+	s.Speed = 1000
+	s.OnRig = func(r *Rig) {
+		r.Clock.Go(func() {
+			r.Clock.Sleep(time.Second)
+			r.Sensor.Sim.Fail(3)
+			r.Clock.Sleep(400 * time.Second)
+			close(held)
+		})
+	}
+	if run := must(s.Trials(t.Context(), []string{policy.Adaptive}, 500, 1))(t)[0]; run.Faults != 1 {
+		t.Errorf("%d faults", run.Faults)
+	}
+}
+
+func TestATokenPastedForItsFileIsNotStored(t *testing.T) {
+	s := stored(t, "sim", "web.token_file=s3cret")
+	run := must(s.Trials(t.Context(), []string{policy.Adaptive}, 1, 1))(t)[0]
+	if text := must(s.Store.Run(t.Context(), run.ID))(t).Meta.Config; strings.Contains(text, "s3cret") {
+		t.Error(text)
 	}
 }
