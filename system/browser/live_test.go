@@ -113,5 +113,6 @@ func BenchmarkLiveDelay(b *testing.B) {
 	slices.Sort(agesMs)
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(agesMs[len(agesMs)/2], "median-ms")
+	b.ReportMetric(agesMs[len(agesMs)*99/100], "p99-ms")
 	b.ReportMetric(agesMs[len(agesMs)-1], "worst-ms")
 }
