@@ -109,7 +109,7 @@ func (a *app) streamTrace(ctx context.Context, arg string, flags traceFlags, mos
 		}
 	}
 	if reading.Filled {
-		a.warnf("%s did not see its harvest while sending; those stretches are filled in, so figures from it are estimates", reading.Name)
+		a.warnf("%s did not see all of its harvest; the rest is filled in, so figures from it are estimates", reading.Name)
 	}
 	return reading, nil
 }

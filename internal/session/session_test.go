@@ -248,3 +248,18 @@ func TestATokenPastedForItsFileIsNotStored(t *testing.T) {
 		t.Error(text)
 	}
 }
+
+func TestAReplayOfARunWithASensorGapIsAnEstimate(t *testing.T) {
+	s := stored(t, "sim", "switch=null", "radio=null", "receiver=null")
+	s.OnRig = func(r *Rig) {
+		r.Clock.Go(func() {
+			r.Clock.Sleep(time.Second)
+			r.Sensor.Sim.Fail(5)
+			r.Reference.Sim.Fail(5)
+		})
+	}
+	run := must(s.Trials(t.Context(), []string{policy.Adaptive}, 3, 1))(t)[0]
+	if repeat := again(t, s, run.ID); !run.OptimumEstimated || !repeat.OptimumEstimated {
+		t.Errorf("estimated: %t on the bench, %t in the replay", run.OptimumEstimated, repeat.OptimumEstimated)
+	}
+}

@@ -38,11 +38,12 @@ func (s *Store) records(ctx context.Context, id string, read func(runRow) error)
 }
 
 // Harvest returns a run's harvest before Meta.Scale, with one slot for each
-// sample. Gaps are NaN. Hidden stretches are filled in, as filled then reports.
+// sample. Hidden stretches are filled in, and gaps are NaN, which harvests
+// nothing. filled reports that either stands in for what a bench did not see.
 func (s *Store) Harvest(ctx context.Context, id string) (h scheduler.Harvest, filled bool, err error) {
 	err = s.records(ctx, id, func(run runRow) error {
 		h, filled, err = readHarvest(ctx, s.readers, run)
-		filled = filled || run.meta.HarvestFilled
+		filled = filled || run.result().OptimumEstimated
 		return err
 	})
 	return h, filled, err
