@@ -40,7 +40,7 @@ an antenna, or changing the frequency or the payload.`,
 		Example: `  testbedd calibrate link --config bench.yaml
   testbedd calibrate link --config bench.yaml --all --duration 3h
   testbedd calibrate link --config sim --set radio.path_loss=122dB`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
 			if !(durationS >= 1 && durationS <= 86400) {
 				return usagef("--duration must be from 1s to 1d")
@@ -108,11 +108,13 @@ func (a *app) printLink(r linkReport, model uplink.Model, all bool) error {
 	if err := table.Flush(); err != nil {
 		return err
 	}
-	if c := link.Curve; c != nil {
+	if c := link.Curve; c != nil && c.R2 < 0 {
+		// The parameters of such a fit mean nothing, and must not look ready to copy.
+		fmt.Fprintf(a.stdout, "\nThe paper's curve fits worse than a constant: R² %.3f over %d powers.\n"+
+			"That is usual where nearly every packet arrives. Runs use the modes above, not the curve.\n", c.R2, c.Points)
+	} else if c != nil {
 		verdict := "fits"
-		if c.R2 < 0 {
-			verdict = "fits worse than a constant"
-		} else if c.R2 < 0.9 {
+		if c.R2 < 0.9 {
 			verdict = "fits poorly"
 		}
 		fmt.Fprintf(a.stdout, "\nThe paper's curve %s: R² %.3f and an RMS error of %s over %d powers, with\nlink: {gain: %.4g, bandwidth: %.4g}. Runs use the modes above, not the curve.\n",

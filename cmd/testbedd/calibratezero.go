@@ -41,7 +41,7 @@ gain of an earlier "calibrate sensor". For --role supply, disconnect the radio's
 supply wire instead. A simulated source is turned off for you.`,
 		Example: `  testbedd calibrate zero --config bench.yaml
   testbedd calibrate zero --config sim --set sensor.sim.offset=60uV --role sensor`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return a.calibrateZero(cmd.Context(), f) },
 	}
 	cmd.Flags().Var(&f.role, "role", "only this sensor: sensor, reference or supply")

@@ -146,3 +146,19 @@ func TestADeadDaemonLeavesNoLock(t *testing.T) {
 		t.Errorf("the next daemon left %+v", runs)
 	}
 }
+
+func TestATakenPortIsTheUsersToMend(t *testing.T) {
+	t.Parallel()
+	taken, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer taken.Close() //nolint:errcheck // nothing was written
+	for _, command := range []string{"run", "demo", "serve"} {
+		cmd := exec.Command("testbedd", command, "--config", "sim", "--state", t.TempDir(), "--set", "web.listen="+taken.Addr().String())
+		out, err := cmd.CombinedOutput()
+		if cmd.ProcessState.ExitCode() != 2 || !bytes.Contains(out, []byte("the port is taken")) {
+			t.Errorf("%s: %v: %s", command, err, out)
+		}
+	}
+}

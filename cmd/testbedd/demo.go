@@ -21,14 +21,14 @@ func (a *app) demoCommand() *cobra.Command {
 	durationS, noServe := 300.0, false
 	cmd := &cobra.Command{
 		Use:   "demo",
-		Short: "Compare every policy on a simulated bench, and open the dashboard",
+		Short: "Compare every policy on a simulated bench, and serve the dashboard",
 		Long: `Demo generates a Powercast scene and records it with the INA219 driver on a
 simulated chip. It then runs every policy on that recording, with the switch and
 radio drivers on simulated devices. It stores the runs, prints the comparison,
 and serves the dashboard until Ctrl-C. It needs no hardware and no network.`,
 		Example: `  testbedd demo
   testbedd demo --no-serve --set scene.seed=7 --set storage.capacity=50mJ`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return a.demo(cmd.Context(), durationS, !noServe) },
 	}
 	cmd.Flags().Var(quantity.NewFlag(&durationS, quantity.Second), "duration", "`TIME` that the scene lasts")

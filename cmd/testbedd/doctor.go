@@ -23,7 +23,7 @@ also shows that the switch moves the antenna. It exits with 1 if a check failed;
 a warning does not keep the bench from running.`,
 		Example: `  testbedd doctor --config bench.yaml
   testbedd doctor --config sim`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return a.holdBench(func(b *bench.Bench, stateDir string) error {
 				report, err := doctor.Examine(cmd.Context(), b, stateDir)

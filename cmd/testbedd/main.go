@@ -14,6 +14,7 @@ import (
 
 	"testbedd/internal/atomicfile"
 	"testbedd/internal/config"
+	"testbedd/internal/web"
 )
 
 // version is set by the linker in release builds.
@@ -73,7 +74,7 @@ func usagef(format string, args ...any) error { return usage(fmt.Errorf(format, 
 
 func isUsage(err error) bool {
 	return errors.As(err, new(usageError)) || errors.As(err, new(*config.Error)) || errors.As(err, new(*atomicfile.PathError)) ||
-		isStoreInput(err)
+		errors.Is(err, web.ErrPortTaken) || isStoreInput(err)
 }
 
 // buildVersion names this build, for --version and for each stored run.

@@ -67,7 +67,7 @@ needs an unlimited store, and takes at most 100,000 samples.`,
 		Example: `  testbedd optimum field.csv --config paper --set link.gain=1435
   testbedd optimum field.csv --set storage.capacity=13mJ --schedule best.csv
   testbedd optimum field.csv --config paper --method paper --json`,
-		Args: cobra.ExactArgs(1),
+		Args: oneTrace,
 		RunE: func(cmd *cobra.Command, args []string) error { return a.optimum(cmd.Context(), args[0], &f) },
 	}
 	flags := cmd.Flags()

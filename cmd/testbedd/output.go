@@ -8,8 +8,12 @@ import (
 )
 
 // checkOutput refuses an output file that would replace one of the command's
-// inputs, its config or the run store. An input need not be a file.
+// inputs, its config or the run store, and "-", which is no file's name. An input
+// need not be a file.
 func (a *app) checkOutput(output string, inputs ...string) error {
+	if output == "-" {
+		return usagef("standard output carries this command's result, so - cannot take a file too; name the file")
+	}
 	target, _ := os.Stat(output) // nil for a new file
 	replaces := func(path string) bool {
 		other, err := os.Stat(path)

@@ -30,7 +30,7 @@ radio. If one device fails, the other is still parked, and the exit code is 1.
 It needs no sensor, calibration or state folder. It refuses a bench that is
 running; stopping the run parks it.`,
 		Example: "  testbedd park --config bench.yaml",
-		Args:    cobra.NoArgs,
+		Args:    noArgs,
 		RunE: func(*cobra.Command, []string) error {
 			stateDir, _ := a.stateDir() // without one, no daemon of ours can hold a lock there
 			return a.holdBenchIn(stateDir, a.park)

@@ -50,15 +50,12 @@ Time in which the sensor failed is a gap, never a zero.
 The trace grows in FILE.partial, which survives a crash, and becomes FILE at the end.`,
 		Example: `  testbedd record --config bench.yaml --duration 10min -o corridor.csv
   testbedd record --config sim --duration 1min | testbedd replay -`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			switch {
-			case cmd.Flags().Changed("duration") && (f.durationS < 1e-3 || f.durationS > longestRecordingS):
+			if cmd.Flags().Changed("duration") && (f.durationS < 1e-3 || f.durationS > longestRecordingS) {
 				return usagef("--duration is %s; give from 1ms to 30d, or leave it out to record until Ctrl-C", quantity.Format(f.durationS, quantity.Second))
-			case a.json && f.output == "-":
-				return usagef("--json and the trace cannot share standard output; add -o FILE")
 			}
-			if err := a.checkOutput(f.output); err != nil {
+			if err := a.checkTraceOutput(traceOutput(f.output), ""); err != nil {
 				return err
 			}
 			return a.holdBench(func(b *bench.Bench, stateDir string) error { return a.record(cmd.Context(), b, stateDir, f) })

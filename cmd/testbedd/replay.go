@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"testbedd/internal/atomicfile"
+	"testbedd/internal/config"
 	"testbedd/internal/policy"
 	"testbedd/internal/record"
 	"testbedd/internal/schedulecsv"
@@ -45,11 +46,11 @@ calibration. Models then stand in for its real devices, and nothing transmits.`,
   testbedd replay scope.txt --time 1:ms --voltage 2:V --load 30kohm
   testbedd replay field.csv --policy adaptive --schedule schedule.csv
   testbedd replay run:3f2a --policy dam-guided,optimum`,
-		Args: cobra.ExactArgs(1),
+		Args: oneTrace,
 		RunE: func(cmd *cobra.Command, args []string) error { return a.replay(cmd, args[0], &f) },
 	}
 	flags := cmd.Flags()
-	flags.StringSliceVar(&f.policies, "policy", nil, "`NAMES` of the policies to run (default "+strings.Join(policy.Names(), ",")+")")
+	flags.StringSliceVar(&f.policies, "policy", nil, "`NAMES` of the policies to run, among "+strings.Join(policy.Names(), ", ")+" (default all)")
 	flags.Float64Var(&f.speed, "speed", 0, "play at `N` times real time (default: as fast as possible)")
 	flags.BoolVar(&f.noStore, "no-store", false, "print the results and keep nothing")
 	flags.StringVar(&f.schedule, "schedule", "", "write the schedule that ran to a CSV `FILE` (one policy)")
@@ -60,6 +61,9 @@ calibration. Models then stand in for its real devices, and nothing transmits.`,
 
 func (a *app) replay(cmd *cobra.Command, arg string, f *replayFlags) (err error) {
 	ctx := cmd.Context()
+	if slices.Equal(f.policies, []string{"all"}) {
+		f.policies = policy.Names()
+	}
 	if err := errors.Join(checkPolicies(f.policies), checkSpeed(f.speed, false), a.checkOutput(f.schedule, arg)); err != nil {
 		return err
 	}
@@ -105,7 +109,24 @@ func (a *app) replay(cmd *cobra.Command, arg string, f *replayFlags) (err error)
 	if len(runs) == 0 {
 		return err
 	}
+	if err == nil {
+		a.warnOfFewPackets(cfg, runs[0])
+	}
 	return errors.Join(err, a.printRuns(runs))
+}
+
+// fewPackets is the count below which one packet is over 5% of the optimum.
+const fewPackets = 20
+
+// warnOfFewPackets explains the low and equal ratios of a weak or short trace.
+func (a *app) warnOfFewPackets(cfg config.Config, run record.Run) {
+	if cfg.Radio == nil || run.OptimumBits == 0 {
+		return
+	}
+	if packets := run.OptimumBits / float64(8*cfg.Radio.PayloadBytes); packets < fewPackets {
+		a.warnf("the optimum comes to only %.2g packets, and a policy sends whole ones, so the ratios say little; "+
+			"play the trace more often with --loop N, raise harvest.scale, or do without packets with --config paper", packets)
+	}
 }
 
 // replay shows its progress, and writes the schedule to a file if it has a path.

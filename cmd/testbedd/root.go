@@ -31,6 +31,7 @@ delivered, how much the model predicted, and how much was possible.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetFlagErrorFunc(explainFlagError)
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
@@ -56,7 +57,7 @@ func (a *app) addCommands(parent *cobra.Command, name string) {
 			}
 		} else {
 			// Without this, cobra answers a mistyped subcommand with help and success.
-			cmd.Args = cobra.NoArgs
+			cmd.Args = noSubcommand
 			cmd.RunE = func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
 		}
 		parent.AddCommand(cmd)

@@ -54,7 +54,7 @@ dashboard, and the daemon in real time. --speed changes both.`,
 		Example: `  testbedd run --config sim --duration 10min
   testbedd run --config bench.yaml --policy adaptive,dam-guided --duration 5min --repeat 6
   testbedd run --config bench.yaml`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return a.run(cmd, &f) },
 	}
 	flags := cmd.Flags()

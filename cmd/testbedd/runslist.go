@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -22,7 +23,7 @@ func (a *app) runsListCommand() *cobra.Command {
 		Example: `  testbedd runs list --limit 10
   testbedd runs list --bench lab-3 --policy adaptive --since 7d
   testbedd runs list --status complete --csv > results.csv`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if filter.Limit < 0 {
 				return usagef("--limit %d: give a number of runs, or 0 for all", filter.Limit)
@@ -62,10 +63,14 @@ func (a *app) listRuns(runs []record.Run) error {
 	if a.json || len(runs) == 0 {
 		return a.printRuns(runs)
 	}
-	out := newTextTable(a.stdout)
-	out.runs([]runColumn{
+	columns := []runColumn{
 		idColumn, startedColumn, benchColumn, sourceColumn, policyColumn, statusColumn,
 		durationColumn, optimumColumn, predictedColumn, deliveredColumn, ratioColumn, basisColumn,
-	}, runs)
+	}
+	if slices.ContainsFunc(runs, func(r record.Run) bool { return r.Trace != "" }) {
+		columns = append(columns, traceColumn)
+	}
+	out := newTextTable(a.stdout)
+	out.runs(columns, runs)
 	return out.Flush()
 }

@@ -59,6 +59,7 @@ var (
 	sentColumn      = runColumn{"SENT", func(r record.Run) string { return bitsText(r.SentBits) }}
 	deliveredColumn = runColumn{"DELIVERED", func(r record.Run) string { return bitsText(r.DeliveredBits) }}
 	ratioColumn     = runColumn{"RATIO", ratioText}
+	traceColumn     = runColumn{"TRACE", func(r record.Run) string { return r.Trace }}
 	basisColumn     = runColumn{"BASIS", func(r record.Run) string { return r.Labels().Ratio }}
 )
 

@@ -35,7 +35,7 @@ keep to the default address and use an SSH tunnel.`,
 		Example: `  testbedd serve
   testbedd serve --listen 127.0.0.1:9000 --state /var/lib/testbedd
   testbedd serve --listen :8080 --set web.token_file=token.txt`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			cfg, err := a.loadConfig("")
 			if err != nil {
@@ -51,9 +51,6 @@ keep to the default address and use an SSH tunnel.`,
 				return err
 			}
 			server, err := web.Listen(cfg.Web, s, web.Options{WhatIf: otherPolicies(s), Logger: a.logger()})
-			if errors.Is(err, web.ErrPortTaken) {
-				err = usage(err)
-			}
 			if err == nil {
 				err = a.serve(cmd.Context(), server)
 			}

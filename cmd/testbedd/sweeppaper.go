@@ -45,7 +45,7 @@ and writes each as a plot and as CSV, such as figure-7a.svg and figure-7a.csv.
 The config is "paper". Change it with --set, as in timing.min_charge=100ms.`,
 		Example: `  testbedd sweep paper
   testbedd sweep paper --out switched --format pdf --set harvest.sensing=switched`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return a.sweepPaper(cmd.Context(), f) },
 	}
 	flags := cmd.Flags()

@@ -27,7 +27,7 @@ the store.`,
 		Example: `  testbedd sync --config bench.yaml
   testbedd sync --set influx.url=http://localhost:8086 --set influx.bucket=testbed
   testbedd sync --config bench.yaml --retry --json`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return a.sync(cmd.Context(), retry) },
 	}
 	cmd.Flags().BoolVar(&retry, "retry", false, "also try the batches that the server refused before")

@@ -43,10 +43,13 @@ func (o *traceOutput) bind(cmd *cobra.Command) {
 
 // checkTraceOutput refuses an output that would cost the user something. input may be empty.
 func (a *app) checkTraceOutput(output traceOutput, input string) error {
-	if output == "-" && a.json {
+	switch {
+	case output != "-":
+		return a.checkOutput(string(output), input)
+	case a.json:
 		return usagef("--json and the trace cannot share standard output; add -o FILE")
 	}
-	return a.checkOutput(string(output), input)
+	return nil
 }
 
 // writeTrace writes a file whole or not at all.

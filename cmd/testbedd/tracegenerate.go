@@ -47,7 +47,7 @@ each row is drawn afresh around a mean. Every key of the scene can be set, as in
 		Example: `  testbedd trace generate --duration 10min --seed 7 -o scene.csv
   testbedd trace generate --set scene.near=2m --set scene.far=2m -o still.csv
   testbedd trace generate --model uniform --duration 100s | testbedd optimum - --config paper`,
-		Args: cobra.NoArgs,
+		Args: noArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			for _, f := range sceneFlags {
 				if flag := cmd.Flags().Lookup(f.name); flag.Changed {

@@ -63,6 +63,9 @@ func RadioFrequencyHz(r *config.Radio) int64 {
 	return 923_300_000
 }
 
+// NotCalibrated begins the note on a table that has only the module's listed figures.
+const NotCalibrated = "the link is not calibrated"
+
 // Modes returns the table of a configuration's radio, which it must have. The
 // figures are link.modes if given, else the calibration's if it fits this radio,
 // else the datasheet's. It opens no port, and its errors are *config.Error.
@@ -80,7 +83,7 @@ func Modes(cfg config.Config, cal *calibration.File) (uplink.Table, error) {
 		err = keepAffordable(&table, cfg)
 	}
 	if err == nil && (table.Figures == uplink.Datasheet || table.Figures == uplink.Unconfirmed) {
-		table.Notes = append(table.Notes, fmt.Sprintf("the link is not calibrated (%s figures): the model takes every packet to arrive, "+
+		table.Notes = append(table.Notes, fmt.Sprintf(NotCalibrated+" (%s figures): the model takes every packet to arrive, "+
 			"so the scheduler picks %s, which has the least range; run \"testbedd calibrate link\"", table.Figures, table.Cheapest().Name))
 	}
 	return table, err

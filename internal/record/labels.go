@@ -135,6 +135,9 @@ func (r Run) notes() []string {
 	if r.DeliveredBits != nil && r.Packets != nil && r.Packets.Unobserved > 0 {
 		notes = append(notes, "The receiver could not listen for some packets, so delivered is a floor and link loss a ceiling.")
 	}
+	if r.DeliveredBits != nil && r.Ratio != nil && *r.Ratio >= 1.0005 { // shown as 1.001 or more
+		notes = append(notes, "The ratio is above 1 because more arrived than the link's model expects.")
+	}
 	if r.Status == Running {
 		notes = append(notes, "Still running: the figures are those so far.")
 	}

@@ -137,3 +137,12 @@ func TestLossesAddUp(t *testing.T) {
 		}
 	})
 }
+
+func TestARatioAboveOneIsExplained(t *testing.T) {
+	for optimumBits, want := range map[float64]bool{590: true, 600: false, 0: false} {
+		notes := strings.Join(Notes([]Run{Summarise(withReceiver, someTotals, optimumBits)}), " ")
+		if strings.Contains(notes, "above 1") != want {
+			t.Errorf("600 bits of %g: got %q", optimumBits, notes)
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"strings"
 
 	"testbedd/drivers"
 	"testbedd/internal/bench"
@@ -115,10 +116,13 @@ func (s *Session) openRadio(r *Rig, cfg config.Config) (err error) {
 	if r.Uplink, err = r.OpenUplink(history); err != nil {
 		return err
 	}
-	if !s.advised && cfg.Radio.Driver != config.Sim {
+	if !s.advised {
 		s.advised = true
 		for _, note := range r.Uplink.Table().Notes {
-			s.log().Warn(note)
+			// Nobody expects a simulated link to be calibrated.
+			if cfg.Radio.Driver != config.Sim || !strings.HasPrefix(note, bench.NotCalibrated) {
+				s.log().Warn(note)
+			}
 		}
 	}
 	return nil
