@@ -38,6 +38,9 @@ func (a *app) execute(ctx context.Context, args []string) int {
 	}
 	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
 		fmt.Fprintln(a.stderr, "testbedd: interrupted")
+		for _, other := range besidesCancel(err) {
+			fmt.Fprintln(a.stderr, "testbedd:", other)
+		}
 		// Other errors may have been joined to it, a line each.
 		for line := range strings.Lines(err.Error()) {
 			if !strings.Contains(line, context.Canceled.Error()) {
@@ -55,6 +58,24 @@ func (a *app) execute(ctx context.Context, args []string) int {
 		return 2
 	}
 	return 1
+}
+
+// besidesCancel lists the failures that were joined with an interruption.
+func besidesCancel(err error) (others []error) {
+	if !errors.Is(err, context.Canceled) {
+		return []error{err}
+	}
+	if joined, ok := errors.AsType[joinedError](err); ok {
+		for _, part := range joined.Unwrap() {
+			others = append(others, besidesCancel(part)...)
+		}
+	}
+	return others
+}
+
+type joinedError interface {
+	error
+	Unwrap() []error
 }
 
 // usageError marks wrong usage or input, which exits with 2.
