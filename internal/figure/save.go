@@ -24,8 +24,8 @@ const (
 )
 
 const (
-	margin vg.Length = 5
-	pngDPI           = 200
+	margin = vg.Length(5)
+	pngDPI = 200
 )
 
 var formats = map[string]func(w, h vg.Length) vg.CanvasWriterTo{
