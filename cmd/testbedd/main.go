@@ -9,7 +9,6 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
-	"strings"
 	"syscall"
 
 	"testbedd/internal/atomicfile"
@@ -40,12 +39,6 @@ func (a *app) execute(ctx context.Context, args []string) int {
 		fmt.Fprintln(a.stderr, "testbedd: interrupted")
 		for _, other := range besidesCancel(err) {
 			fmt.Fprintln(a.stderr, "testbedd:", other)
-		}
-		// Other errors may have been joined to it, a line each.
-		for line := range strings.Lines(err.Error()) {
-			if !strings.Contains(line, context.Canceled.Error()) {
-				a.notef("testbedd: %s", line)
-			}
 		}
 		return 1
 	}

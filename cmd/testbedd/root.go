@@ -43,6 +43,10 @@ delivered, how much the model predicted, and how much was possible.`,
 	flags.StringVar(&a.state, "state", "", "`DIR` of the run store (default $STATE_DIRECTORY, else your state folder)")
 	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
 	a.addCommands(root, "")
+	root.InitDefaultHelpCmd()
+	if help, _, err := root.Find([]string{"help"}); err == nil {
+		help.Args, help.Example = knownTopic, "  testbedd help runs export"
+	}
 	return root
 }
 

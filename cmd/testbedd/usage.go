@@ -30,6 +30,15 @@ func noSubcommand(cmd *cobra.Command, args []string) error {
 	return fmt.Errorf("unknown command %q for %q; use %s", args[0], cmd.CommandPath(), strings.Join(names, ", "))
 }
 
+// knownTopic refuses help on a command that does not exist.
+func knownTopic(help *cobra.Command, args []string) error {
+	cmd, rest, err := help.Root().Find(args)
+	if err != nil || !cmd.HasSubCommands() {
+		return err
+	}
+	return noSubcommand(cmd, rest)
+}
+
 // explainFlagError rewords the flag parser's errors that give no remedy.
 func explainFlagError(cmd *cobra.Command, err error) error {
 	if bad, ok := errors.AsType[*pflag.InvalidValueError](err); ok && errors.As(err, new(*strconv.NumError)) {
