@@ -48,7 +48,7 @@ func (l *levels) summarise(r *Report) {
 	// A signal that only tapers off at its peak is seldom there for long. Two or
 	// three levels are a source that is switched.
 	if kinds > 3 && l.longest >= 5 && l.atPeak.rows >= l.readings/100 {
-		r.warn("clipping", l.atPeak.line, "%d of %d readings sit at the peak of %.4g W, up to %d in a row; the sensor may be clipping",
+		r.warn("clipping", l.atPeak.line, "%d of %d readings sit at the peak of %.4g W, up to %d in a row; the sensor may be clipping, or the harvester saturated",
 			l.atPeak.rows, l.readings, l.peakW, l.longest)
 	}
 	if kinds > 1 && kinds <= coarseLevels && l.readings >= max(fewReadings, 5*kinds) {
