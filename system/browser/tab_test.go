@@ -34,7 +34,7 @@ func newTab(tb testing.TB) *tab {
 	tb.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(harness.Tool(tb, "chromium", "chromium-browser", "google-chrome")),
-		chromedp.NoSandbox, chromedp.WSURLReadTimeout(harness.Patience), chromedp.Flag("no-proxy-server", true),
+		chromedp.WSURLReadTimeout(harness.Patience), chromedp.Flag("no-proxy-server", true),
 		// The browser reaches nothing but the test's own servers.
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
 	allocator, release := chromedp.NewExecAllocator(context.Background(), options...)

@@ -49,6 +49,18 @@ func BenchmarkBareLoop(b *testing.B) {
 	fmt.Println("p99", late.p99())
 }
 
+func startBrowser(b *testing.B, url string) *harness.Process {
+	flags := []string{
+		"--headless", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+		"--remote-debugging-port=0", "--user-data-dir=" + b.TempDir(),
+	}
+	if os.Geteuid() == 0 {
+		// Chromium refuses to start its sandbox as root.
+		flags = append(flags, "--no-sandbox")
+	}
+	return harness.Start(b, exec.Command(harness.Tool(b, "chromium"), append(flags, url)...))
+}
+
 // BenchmarkLateness runs the loop at 1 kHz on simulated devices and the wall
 // clock, with the store, the export to a real server and a browser on the live
 // view. The bare loop runs meanwhile, so that both meet the same machine.
@@ -76,8 +88,7 @@ func BenchmarkLateness(b *testing.B) {
 		running.Wait()
 		check(b, st.Close())
 	}()
-	browser := harness.Start(b, exec.Command(harness.Tool(b, "chromium"), "--headless", "--no-sandbox", "--no-proxy-server",
-		"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--remote-debugging-port=0", "--user-data-dir="+b.TempDir(), dashboard.URL()))
+	browser := startBrowser(b, dashboard.URL())
 	defer browser.Stop()
 	time.Sleep(10 * time.Second) // the browser's start is not part of the work
 
