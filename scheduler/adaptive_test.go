@@ -32,11 +32,11 @@ var processes = []struct {
 		clear(powerW[:n/10+rng.IntN(n/3)])
 		return powerW
 	}},
-	{"trends", 0.84, func(rng *rand.Rand, n int) []float64 {
+	{"trends", 0.86, func(rng *rand.Rand, n int) []float64 {
 		growth := 10*rng.Float64() - 5
 		return noisy(rng, n, func(i int) float64 { return math.Exp(growth * float64(i) / float64(n)) })
 	}},
-	{"regimes", 0.90, func(rng *rand.Rand, n int) []float64 {
+	{"regimes", 0.94, func(rng *rand.Rand, n int) []float64 {
 		levelW := 1.0
 		return noisy(rng, n, func(int) float64 {
 			if rng.IntN(n/4) == 0 {

@@ -16,10 +16,10 @@ const (
 	// It holds holdStretch times as long as measured, because a short past cannot
 	// show long holds.
 	holdStretch = 1.5
-	// darkWeight is the weight of a future without any harvest, if the level
-	// wanders slowly: over slowShare of the history. That guards against a fall
-	// which the past gave no example of.
-	darkWeight, slowShare = 0.15, 0.125
+	// A future without any harvest guards against a fall which the past gave no
+	// example of. It weighs leastDark, so that even a steady harvest leaves a
+	// reserve, and slowDark more if the level wanders over slowShare of the history.
+	leastDark, slowDark, slowShare = 0.015, 0.15, 0.125
 	// A block starts as firstBlockShare of the run, and holds at most
 	// blockStoreShare of the store.
 	firstBlockShare, blockStoreShare = 1.0 / 1024, 0.5
@@ -91,7 +91,7 @@ func (f *forecast) dam(storedJ, powerW, leftS, nearW float64) float64 {
 		price += past.price(damW) / futures
 		lowW, highW = min(lowW, damW), max(highW, damW)
 	}
-	price += darkWeight * slow * (past.price(darkW) - price)
+	price += (leastDark + slowDark*slow) * (past.price(darkW) - price)
 	damW := past.damAt(price, lowW, highW)
 	if damW > max(past.link.topDamW, floorW(max(past.high, 1))*richFactor) {
 		return inf

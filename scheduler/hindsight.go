@@ -80,8 +80,11 @@ func (h *hindsight) narrow() bool {
 }
 
 // future is one guess at the harvest to come. The present reading holds for
-// steadyS. The blocks from recent on then repeat for recentS. From there the
-// history plays in a ring, starting at the block start, for laterS.
+// steadyS. The blocks from recent on then repeat for recentS. From there half of
+// the history repeats for laterS. That half begins at the block start, and goes
+// on with the oldest block after the newest. Its mean differs from the whole's by
+// about as much as the whole's differs from the truth, so the futures spread as
+// far as the past leaves open.
 type future struct {
 	steadyS, recentS, laterS float64
 	recent, start            int
@@ -90,7 +93,7 @@ type future struct {
 // dam is the optimum's first dam in a future.
 func (h *hindsight) dam(f future) float64 {
 	h.steadyS, h.then, h.low, h.high = f.steadyS, stretch{}, 0, topRung
-	past, n := h.past, h.past.blocks
+	past, n, half := h.past, h.past.blocks, (h.past.blocks+1)/2
 	open := h.narrow()
 	var repeats float64
 	if open && f.recentS > 0 {
@@ -98,16 +101,16 @@ func (h *hindsight) dam(f future) float64 {
 		h.then = stretch{{n, repeats}, {f.recent, -repeats}}
 		open = h.narrow()
 	}
-	// Stages grow longer, since far-off detail matters less. A second turn of the
-	// ring repeats the first, so only its end can bind.
+	// Stages grow longer, since far-off detail matters less. Of the repeats, only
+	// the last one's end can bind.
 	for blocks, doneS := 1, 0.0; open && doneS < f.laterS; blocks += 1 + blocks/2 {
-		end, turns := f.start+min(blocks, n), 0.0
+		end, turns := f.start+min(blocks, half), 0.0
 		if end > n {
 			end, turns = end-n, 1
 		}
 		doneS = turns*past.spanS() + past.timeS[end] - past.timeS[f.start]
 		scale := 1.0
-		if doneS >= f.laterS || blocks >= n {
+		if doneS >= f.laterS || blocks >= half {
 			scale, doneS = f.laterS/doneS, f.laterS
 		}
 		h.then = stretch{{n, repeats + scale*turns}, {f.recent, -repeats}, {end, scale}, {f.start, -scale}}
