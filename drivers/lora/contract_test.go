@@ -122,6 +122,39 @@ func TestSilenceCutsAnotherProcesssPacket(t *testing.T) {
 	})
 }
 
+// The guide does not say whether AT+RESET is obeyed during a packet.
+func TestSilenceOutlastsAPacketThatCannotBeCut(t *testing.T) {
+	p := newPair(t, rylr, sim.RadioOpts{})
+	port, err := p.tx.sim.Open()
+	must(t, err)
+	must(t, port.Write([]byte("AT+SEND=0,240,"+strings.Repeat("x", 240)+"\r\n"), 0))
+	p.clock.Sleep(30 * time.Millisecond)
+	must(t, port.Close())
+	p.tx.withhold = func(string) bool {
+		onAir := p.tx.sim.Transmissions()[0].End > p.clock.Now()
+		if onAir {
+			p.tx.sim.Say("+ERR=17")
+		}
+		return onAir
+	}
+	must(t, p.tx.Silence())
+	p.offAir()
+}
+
+func TestARefusalIsReportedWithItsMeaning(t *testing.T) {
+	p := newPair(t, rylr, sim.RadioOpts{})
+	p.tx.withhold = func(command string) bool {
+		refuse := strings.HasPrefix(command, "AT+CRFOP=")
+		if refuse {
+			p.tx.sim.Say("+ERR=14")
+		}
+		return refuse
+	}
+	if err := p.tx.Tune(setting); err == nil || !strings.Contains(err.Error(), "AT+CRFOP: +ERR=14 (flash write failed)") {
+		t.Errorf("got %v", err)
+	}
+}
+
 // Whatever befalls a radio, and whenever, Send outlasts the packet, confirms only
 // one that left, and the driver works again afterwards.
 func TestAnyFaultAtAnyMoment(t *testing.T) {

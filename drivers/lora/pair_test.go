@@ -51,6 +51,8 @@ type end struct {
 	writes []string
 	// onWrite, if set, runs before each write.
 	onWrite func(string)
+	// withhold, if set, picks the writes that the module does not get.
+	withhold func(string) bool
 }
 
 type tappedPort struct {
@@ -62,6 +64,9 @@ func (p tappedPort) Write(data []byte, wait time.Duration) error {
 	p.end.writes = append(p.end.writes, string(data))
 	if p.end.onWrite != nil {
 		p.end.onWrite(string(data))
+	}
+	if p.end.withhold != nil && p.end.withhold(string(data)) {
+		return nil
 	}
 	return p.Port.Write(data, wait)
 }

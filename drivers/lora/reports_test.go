@@ -74,6 +74,7 @@ func TestUnpromptedErrUpsetsReplyMatching(t *testing.T) {
 	must(t, p.tx.Tune(setting))
 	p.tx.onWrite = func(string) {
 		p.tx.sim.Say("+ERR=12")
+		p.tx.sim.Say("+ERR=2") // noise on the serial line, which says nothing of the command
 		p.tx.sim.Say("+RCV=1,3,a,b,-40,9")
 	}
 	other := setting

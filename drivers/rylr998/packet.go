@@ -13,8 +13,12 @@ import (
 // longer.
 var slowest = drivers.Setting{SF: 9, BandwidthKHz: 125}
 
-// codeTransmitTimeout follows the +OK of a packet that did not leave.
-const codeTransmitTimeout = 10
+const (
+	// codeTransmitTimeout follows the +OK of a packet that did not leave.
+	codeTransmitTimeout = 10
+	// codeStillSending refuses a command while a packet is on the air.
+	codeStillSending = 17
+)
 
 // Send implements [drivers.Sender]. The payload must be printable ASCII. The
 // module's +OK does not say that the packet has left, so Send then waits out the
@@ -29,43 +33,24 @@ func (r *Radio) Send(payload []byte) error {
 	if err := r.Tune(r.wanted); err != nil {
 		return err
 	}
-	latestStart, err := r.start(payload)
+	deadline := r.conn.Deadline()
+	err := r.do(fmt.Sprintf("AT+SEND=0,%d,%s", len(payload), payload))
+	latestStart := r.conn.Clock.Now()
 	if err == nil {
-		err = r.hold(latestStart + r.longest(r.tuned, payload))
+		err = r.hold(latestStart + r.longest(r.tuned, len(payload)))
+	} else {
+		// The command may have got through before the port failed.
+		latestStart = max(latestStart, deadline)
 	}
 	if err != nil || !r.known {
-		r.conn.SleepUntil(latestStart + r.longest(slowest, payload))
+		r.conn.SleepUntil(latestStart + r.longest(slowest, len(payload)))
 	}
-	if err != nil {
-		return r.fault(fmt.Errorf("AT+SEND: %w", err))
-	}
-	return nil
+	return r.fault(err)
 }
 
-func (r *Radio) longest(s drivers.Setting, payload []byte) time.Duration {
-	airtime := r.module.Airtime(s, len(payload))
+func (r *Radio) longest(s drivers.Setting, payloadBytes int) time.Duration {
+	airtime := r.module.Airtime(s, payloadBytes)
 	return airtime + margin(airtime)
-}
-
-// start also returns the latest time at which the packet can have started. An
-// +ERR does not end the wait: it may be unprompted, with the +OK still to come.
-func (r *Radio) start(payload []byte) (time.Duration, error) {
-	deadline := r.conn.Deadline()
-	var refusal error
-	_, err := r.conn.Ask(fmt.Sprintf("AT+SEND=0,%d,%s", len(payload), payload), func(text string) bool {
-		got := r.note(text)
-		if got.kind == refused {
-			refusal = got.refusal()
-		}
-		return got.kind == accepted
-	})
-	if err == nil {
-		return r.conn.Clock.Now(), nil
-	}
-	if refusal != nil && r.conn.IsOpen() {
-		err = refusal
-	}
-	return max(deadline, r.conn.Clock.Now()), err
 }
 
 // hold waits for a confirmed packet to end, and reports news that it did not.
@@ -74,9 +59,9 @@ func (r *Radio) hold(until time.Duration) error {
 	portErr := r.conn.Watch(until, func(text string) {
 		switch got := r.note(text); {
 		case got.kind == restarted:
-			failure = errors.New("the module restarted; check its supply")
+			failure = errors.New("AT+SEND: the module restarted; check its supply")
 		case got.kind == refused && got.number == codeTransmitTimeout:
-			failure = got.refusal()
+			failure = fmt.Errorf("AT+SEND: %w", got.refusal())
 		}
 	})
 	// The confirmation stands if the port fails after it.

@@ -8,6 +8,7 @@ package rylr998
 
 import (
 	"fmt"
+	"strings"
 
 	"testbedd/drivers"
 	"testbedd/drivers/internal/line"
@@ -102,26 +103,25 @@ func (r *Radio) catchUp() {
 	}
 }
 
-// ask sends a command, and waits for a reply of the wanted kind or a refusal.
-func (r *Radio) ask(command string, want kind) (reply, error) {
-	var got reply
-	_, err := r.conn.Ask(command, func(text string) bool {
-		got = r.note(text)
-		return got.kind == want || got.kind == refused
-	})
-	if err != nil {
-		return reply{}, fmt.Errorf("%s: %w", command, err)
-	}
-	return got, nil
-}
-
-// do sends a command that must be accepted.
+// do sends a command that must be accepted. An +ERR does not end the wait: it may
+// be unprompted, with the +OK still to come.
 func (r *Radio) do(command string) error {
-	got, err := r.ask(command, accepted)
-	if got.kind == refused {
-		return fmt.Errorf("%s: %w", command, got.refusal())
+	var refusal error
+	_, err := r.conn.Ask(command, func(text string) bool {
+		got := r.note(text)
+		if got.kind == refused {
+			refusal = got.refusal()
+		}
+		return got.kind == accepted
+	})
+	if err == nil {
+		return nil
 	}
-	return err
+	if refusal != nil && r.conn.IsOpen() {
+		err = refusal
+	}
+	name, _, _ := strings.Cut(command, "=")
+	return fmt.Errorf("%s: %w", name, err)
 }
 
 // query reads a number back. It is unknown if the module does not tell it, and a
@@ -149,14 +149,24 @@ func (r *Radio) reset() error {
 	if err := r.conn.Restart(); err != nil {
 		return err
 	}
-	got, err := r.ask("AT+RESET", restarted)
-	if got.kind == refused {
-		// Stray bytes in the module's buffer spoil the first command.
-		if _, err = r.conn.Ask("AT+RESET", func(text string) bool { return r.note(text).kind == restarted }); err != nil {
-			err = fmt.Errorf("AT+RESET: %w", err)
+	// Stray bytes in the module's buffer spoil one command, and a packet that another
+	// process left on the air may hold up a second.
+	const tries = 3
+	for try := 1; ; try++ {
+		var got reply
+		_, err := r.conn.Ask("AT+RESET", func(text string) bool {
+			got = r.note(text)
+			return got.kind == restarted || got.kind == refused && try < tries
+		})
+		switch {
+		case err != nil:
+			return fmt.Errorf("AT+RESET: %w", err)
+		case got.kind == restarted:
+			return nil
+		case got.number == codeStillSending:
+			r.conn.Clock.Sleep(r.longest(slowest, maxPayload))
 		}
 	}
-	return err
 }
 
 // wake initialises the module unless its state is known.
