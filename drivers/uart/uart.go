@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"syscall"
 	"time"
 
 	"go.bug.st/serial"
@@ -39,15 +40,24 @@ func WireTime(bytes, baud int) time.Duration {
 // resolved at each opening, so a link in /dev/serial/by-id follows its adapter.
 func Device(path string, baud int) Opener {
 	return func() (Port, error) {
+		unlock, err := lock(path)
+		if err != nil {
+			return nil, fmt.Errorf("open %s: %w", path, err)
+		}
 		port, err := serial.Open(path, &serial.Mode{BaudRate: baud})
 		if err != nil {
-			return nil, fmt.Errorf("open %s: %w", path, openCause(err))
+			unlock()
+			return nil, fmt.Errorf("open %s: %w", path, cause(err))
 		}
-		return device{port}, nil
+		return device{port, unlock}, nil
 	}
 }
 
-func openCause(err error) error {
+// cause turns the library's errors into ones that can be matched and understood.
+func cause(err error) error {
+	if errors.Is(err, syscall.EISDIR) {
+		return ErrNotSerial
+	}
 	if portErr, ok := errors.AsType[*serial.PortError](err); ok {
 		switch portErr.Code() {
 		case serial.PortBusy:
@@ -58,31 +68,41 @@ func openCause(err error) error {
 			return fs.ErrPermission
 		case serial.InvalidSerialPort:
 			return ErrNotSerial
+		case serial.PortClosed:
+			return errors.New("the device is gone, as after an unplug")
 		}
 	}
 	return err
 }
 
-type device struct{ port serial.Port }
+type device struct {
+	port   serial.Port
+	unlock func()
+}
 
 func (d device) Read(p []byte, wait time.Duration) (int, error) {
 	if err := d.port.SetReadTimeout(max(wait, 0)); err != nil {
 		return 0, err
 	}
-	return d.port.Read(p)
+	n, err := d.port.Read(p)
+	return n, cause(err)
 }
 
-// Write supplies the deadline that the library lacks. A write that misses it
-// leaves a goroutine behind until the kernel lets go of the port.
 func (d device) Write(p []byte, wait time.Duration) error {
-	result := make(chan error, 1)
-	go func() {
+	return d.within(wait, func() error {
 		n, err := d.port.Write(p)
 		if err == nil && n < len(p) {
 			err = fmt.Errorf("the port took %d of %d bytes", n, len(p))
 		}
-		result <- err
-	}()
+		return err
+	})
+}
+
+// within supplies the deadline that the library lacks. Output that misses it
+// leaves a goroutine behind until the kernel lets go of the port.
+func (d device) within(wait time.Duration, output func() error) error {
+	result := make(chan error, 1)
+	go func() { result <- output() }()
 	select {
 	case err := <-result:
 		return err
@@ -92,4 +112,7 @@ func (d device) Write(p []byte, wait time.Duration) error {
 	}
 }
 
-func (d device) Close() error { return d.port.Close() }
+func (d device) Close() error {
+	defer d.unlock()
+	return d.port.Close()
+}

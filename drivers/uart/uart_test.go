@@ -22,8 +22,25 @@ func TestOpeningSaysWhyItFailed(t *testing.T) {
 	if err := os.WriteFile(path, nil, 0o644); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := Device(path, 57600)(); !errors.Is(err, ErrNotSerial) {
-		t.Errorf("a plain file: %v", err)
+	for _, path := range []string{path, filepath.Dir(path)} {
+		if _, err := Device(path, 57600)(); !errors.Is(err, ErrNotSerial) {
+			t.Errorf("%s: %v", path, err)
+		}
+	}
+}
+
+func TestAnUnplugIsCalledOne(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "port")
+	far := ptytest.Plug(t, path)
+	port, err := Device(path, 57600)()
+	if err = errors.Join(err, far.Close()); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := port.Read(make([]byte, 1), time.Minute); err == nil || !strings.Contains(err.Error(), "unplug") {
+		t.Errorf("got %v", err)
+	}
+	if err := port.Close(); err != nil {
+		t.Error(err)
 	}
 }
 
