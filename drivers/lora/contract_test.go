@@ -122,6 +122,25 @@ func TestSilenceCutsAnotherProcesssPacket(t *testing.T) {
 	})
 }
 
+func TestABreakAnd0x55WakeAModule(t *testing.T) {
+	// An adapter may drop the break, and then the 0x55 spoils the next command.
+	for _, breakArrives := range []bool{true, false} {
+		p := newPair(t, rn2483, sim.RadioOpts{})
+		asleep := true
+		p.tx.withhold = func(data string) bool {
+			if asleep && data == "\x55" && p.tx.writes[len(p.tx.writes)-2] == "break" {
+				asleep = false
+				return breakArrives
+			}
+			return asleep
+		}
+		p.exchange(setting, "awake")
+		if p.tx.count("break") != 1 || p.rx.count("break") != 0 {
+			t.Errorf("only a module that does not answer needs a break; wrote %q and %q", p.tx.writes, p.rx.writes)
+		}
+	}
+}
+
 // The guide does not say whether AT+RESET is obeyed during a packet.
 func TestSilenceOutlastsAPacketThatCannotBeCut(t *testing.T) {
 	p := newPair(t, rylr, sim.RadioOpts{})

@@ -38,6 +38,8 @@ func (s *script) Read(buffer []byte, wait time.Duration) (int, error) {
 	return n, nil
 }
 
+func (s *script) Break(time.Duration) error { return nil }
+
 func (s *script) Close() error { return nil }
 
 // Whatever a module says, each call ends in time, and Send outlasts the airtime.

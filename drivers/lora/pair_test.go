@@ -71,6 +71,11 @@ func (p tappedPort) Write(data []byte, wait time.Duration) error {
 	return p.Port.Write(data, wait)
 }
 
+func (p tappedPort) Break(wait time.Duration) error {
+	p.end.writes = append(p.end.writes, "break")
+	return p.Port.Break(wait)
+}
+
 func (e *end) count(prefix string) (n int) {
 	for _, w := range e.writes {
 		if strings.HasPrefix(w, prefix) {

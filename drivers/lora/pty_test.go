@@ -38,8 +38,9 @@ func TestReadNeverReturnsFromASilentDevice(t *testing.T) {
 		}
 		p := newPair(t, k, sim.RadioOpts{})
 		p.tx.sim.Inject(sim.Silent)
-		if err := p.tx.Tune(setting); err == nil || p.clock.Now() != timeout {
-			t.Errorf("gave up after %v, want %v: %v", p.clock.Now(), timeout, err)
+		err := p.tx.Tune(setting)
+		if asked := p.tx.count("sys reset") + p.tx.count("AT+RESET"); err == nil || asked > 2 || p.clock.Now() != time.Duration(asked)*timeout {
+			t.Errorf("gave up after %v and %d commands, want %v for each: %v", p.clock.Now(), asked, timeout, err)
 		}
 	})
 }

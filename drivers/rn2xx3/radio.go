@@ -142,6 +142,11 @@ func (r *Radio) reset() error {
 		})
 	}
 	text, err := restart(true)
+	if err != nil && r.conn.IsOpen() && r.conn.Autobaud() {
+		// The module may have been asleep. Or it took a low line, as while its host
+		// boots, for a break, and then guessed the baud rate from the next byte.
+		text, err = restart(true)
+	}
 	if err == nil && parse(text).kind == refused {
 		// Stray bytes in the module's buffer spoil the first command.
 		text, err = restart(false)

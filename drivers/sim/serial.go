@@ -126,6 +126,9 @@ func (p *port) Write(data []byte, _ time.Duration) error {
 	})
 }
 
+// Break is lost on a simulated radio, which never sleeps and has one baud rate.
+func (p *port) Break(time.Duration) error { return p.use(func(*serialLine) {}) }
+
 // Read sleeps no further than the next thing that is due to happen.
 func (p *port) Read(buffer []byte, wait time.Duration) (n int, err error) {
 	air := p.radio.air

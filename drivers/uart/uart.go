@@ -18,6 +18,9 @@ type Port interface {
 	Read(p []byte, wait time.Duration) (int, error)
 	// Write queues all of p at once, or fails within the given time.
 	Write(p []byte, wait time.Duration) error
+	// Break holds the line low for longer than a character lasts, or fails within the
+	// given time. Not every adapter can, so its failure leaves the port usable.
+	Break(wait time.Duration) error
 	Close() error
 }
 
@@ -96,6 +99,11 @@ func (d device) Write(p []byte, wait time.Duration) error {
 		}
 		return err
 	})
+}
+
+func (d device) Break(wait time.Duration) error {
+	const length = 40 * time.Millisecond // a character at 300 baud takes 33 ms
+	return d.within(wait, func() error { return d.port.Break(length) })
 }
 
 // within supplies the deadline that the library lacks. Output that misses it

@@ -84,6 +84,12 @@ func (c *Conn) Write(command string) error {
 	return nil
 }
 
+// Autobaud sends a break and then 0x55, from which a module learns the baud rate.
+// It reports whether it could.
+func (c *Conn) Autobaud() bool {
+	return c.port.Break(c.Timeout) == nil && c.port.Write([]byte{0x55}, c.Timeout) == nil
+}
+
 // Await hands lines to accept until it returns true, and reports whether it did
 // by the deadline. Lines that arrived in time count even if this process is late
 // to read them, so a deadline in the past takes just what is waiting.
