@@ -60,6 +60,15 @@ func (r rig) warnings(t *testing.T, length time.Duration) (all []string) {
 	return all
 }
 
+// wantConfigured must not find the config that a reset leaves.
+func (r rig) wantConfigured(t *testing.T) {
+	t.Helper()
+	var config [2]byte
+	if err := r.chip.Tx(0x40, []byte{0}, config[:]); err != nil || config == [2]byte{0x39, 0x9F} {
+		t.Errorf("after a reset the config is % X; %v", config, err)
+	}
+}
+
 // periods has one of each way of converting: free-running, triggered, and free-running
 // with the most averaging.
 var periods = []time.Duration{time.Millisecond, 3 * time.Millisecond, 10 * time.Millisecond, 100 * time.Millisecond, time.Second}
@@ -77,7 +86,8 @@ func (b *brownoutAt) Tx(address uint16, w, r []byte) error {
 	return b.INA219.Tx(address, w, r)
 }
 
-func TestSuddenLoadResetsTheChipAndLosesItsCalibration(t *testing.T) {
+// https://github.com/scottjw/subfact_pi_ina219/pull/6
+func TestFieldReport01SuddenLoadResetsTheChipAndLosesItsCalibration(t *testing.T) {
 	for _, period := range periods {
 		for transfer := 1; transfer <= 24; transfer++ {
 			r := newRig(t, sim.Steady(1e-3, 1.2), Opts{Period: period}, sim.INA219Opts{})
@@ -99,6 +109,7 @@ func TestSuddenLoadResetsTheChipAndLosesItsCalibration(t *testing.T) {
 			if failures != 1 || resets != 1 {
 				t.Errorf("every %v, a reset at transfer %d gave %d errors, and %d resets were counted", period, transfer, failures, resets)
 			}
+			r.wantConfigured(t)
 		}
 	}
 }
@@ -112,14 +123,12 @@ func TestResetWhileTheRangeChangesIsNoticed(t *testing.T) {
 				near(t, fmt.Sprintf("with a reset at transfer %d, the power", transfer), reading.PowerW, 1.2e-3, 1e-9)
 			}
 		}
-		var config [2]byte
-		if err := r.chip.Tx(0x40, []byte{0}, config[:]); err != nil || config == [2]byte{0x39, 0x9F} {
-			t.Errorf("after a reset at transfer %d the config is % X; %v", transfer, config, err)
-		}
+		r.wantConfigured(t)
 	}
 }
 
-func TestRemoteIOErrorGivesAGapAndThenFreshData(t *testing.T) {
+// https://github.com/chrisb2/pi_ina219/issues/34
+func TestFieldReport07RemoteIOErrorGivesAGapAndThenFreshData(t *testing.T) {
 	for _, period := range periods {
 		r := newRig(t, sim.Steady(1e-3, 1.2), Opts{Period: period}, sim.INA219Opts{})
 		r.next(t)

@@ -92,7 +92,8 @@ func TestDatasheetWorkedExample(t *testing.T) {
 	}
 }
 
-func TestCurrentsDoubledByAShiftedCalibration(t *testing.T) {
+// https://github.com/libdriver/ina219/issues/10
+func TestFieldReport05CurrentsDoubledByAShiftedCalibration(t *testing.T) {
 	dev, chip := onRegisters(t, Opts{ShuntOhm: 0.002, RangeV: 0.04}, 0x07D0, oneVolt)
 	measure(t, dev)
 	if !chip.wrote(0x05, 0x50, 0x00) {
@@ -100,7 +101,8 @@ func TestCurrentsDoubledByAShiftedCalibration(t *testing.T) {
 	}
 }
 
-func TestCurrentNearZeroShowsAsHugeAndPositive(t *testing.T) {
+// https://github.com/adafruit/Adafruit_INA219/issues/2
+func TestFieldReport02CurrentNearZeroShowsAsHugeAndPositive(t *testing.T) {
 	dev, chip := onRegisters(t, Opts{ShuntOhm: 1}, 0xFFFF, oneVolt)
 	near(t, "0xFFFF through 1 Ω", measure(t, dev).CurrentA, -10e-6, 1e-15)
 	var sumW float64
@@ -111,19 +113,22 @@ func TestCurrentNearZeroShowsAsHugeAndPositive(t *testing.T) {
 	near(t, "the sum of alternating counts", sumW, 0, 1e-15)
 }
 
-func TestShuntSignLost(t *testing.T) {
+// https://github.com/RobTillaart/INA219/issues/19
+func TestFieldReport06ShuntSignLost(t *testing.T) {
 	for word, wantV := range map[uint16]float64{0x8300: -0.32, 0xF060: -0.04, 0x7D00: 0.32, 0x0FA0: 0.04} {
 		dev, _ := onRegisters(t, Opts{ShuntOhm: 1}, word, oneVolt)
 		near(t, "the shunt voltage", measure(t, dev).CurrentA, wantV, 1e-12)
 	}
 }
 
-func TestBusVoltageGoesNegativeAbove16V(t *testing.T) {
+// https://github.com/UncleRus/esp-idf-lib/issues/575
+func TestFieldReport03BusVoltageGoesNegativeAbove16V(t *testing.T) {
 	dev, _ := onRegisters(t, Opts{ShuntOhm: 1}, 0, 0x9C42)
 	near(t, "0x9C42", measure(t, dev).VoltageV, 20, 1e-12)
 }
 
-func TestClippingGoesUnreported(t *testing.T) {
+// https://github.com/RobTillaart/INA219/issues/19
+func TestFieldReport06ClippingGoesUnreported(t *testing.T) {
 	for counts, want := range map[int16]bool{4000: true, -4000: true, 3999: false, -3999: false} {
 		dev, _ := onRegisters(t, Opts{ShuntOhm: 1, RangeV: 0.04}, uint16(counts), oneVolt)
 		r := read(t, dev)
@@ -133,7 +138,8 @@ func TestClippingGoesUnreported(t *testing.T) {
 	}
 }
 
-func TestSmallExpectedCurrentWrapsTheCalibration(t *testing.T) {
+// https://github.com/chrisb2/pi_ina219/issues/4
+func TestFieldReport04SmallExpectedCurrentWrapsTheCalibration(t *testing.T) {
 	// The equation gives 102400, which wraps to 0x9000.
 	if word := calibrationWord(4e-6, 0.1); word != 0xFFFE {
 		t.Errorf("a step of 4 µA on 0.1 Ω gives %#x, want the coarsened 0xfffe", word)

@@ -19,7 +19,7 @@ import (
 )
 
 // https://github.com/bugst/go-serial/issues/148
-func TestReadNeverReturnsFromASilentDevice(t *testing.T) {
+func TestFieldReport08ReadNeverReturnsFromASilentDevice(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		t.Parallel()
 		for said, want := range map[string]error{"": lora.ErrSilent, "RN24+REA": lora.ErrGarbled} {
@@ -56,7 +56,7 @@ func (p countedPort) Close() error {
 }
 
 // https://github.com/mdlayher/consrv/issues/3
-func TestAdapterReturnsUnderAnotherName(t *testing.T) {
+func TestFieldReport09AdapterReturnsUnderAnotherName(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		t.Parallel()
 		link, clock := filepath.Join(t.TempDir(), "by-id"), drivers.NewWallClock()

@@ -9,7 +9,7 @@ import (
 )
 
 // https://github.com/kiu/lofence/issues/9
-func TestNodeHangsDuringATransmission(t *testing.T) {
+func TestFieldReport10NodeHangsDuringATransmission(t *testing.T) {
 	p := newPair(t, rn2483, sim.RadioOpts{})
 	p.exchange(setting, "first")
 	p.tx.sim.Inject(sim.Hung)
@@ -40,7 +40,7 @@ func TestNodeHangsDuringATransmission(t *testing.T) {
 }
 
 // https://forum.arduino.cc/t/rylr998-lora-sends-err-1-every-time/1226484
-func TestErr1ForEachCharacterSentSeparately(t *testing.T) {
+func TestFieldReport11Err1ForEachCharacterSentSeparately(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		p := newPair(t, k, sim.RadioOpts{})
 		p.exchange(setting, strings.Repeat("w", k.module.MaxPayload))
@@ -53,7 +53,7 @@ func TestErr1ForEachCharacterSentSeparately(t *testing.T) {
 }
 
 // https://github.com/flengyel/RYLR998-LoRa/commit/d3fff270816cfa034fb7f05fc1ce85c8a9659086
-func TestStopsReceivingAfterAPowerChange(t *testing.T) {
+func TestFieldReport12StopsReceivingAfterAPowerChange(t *testing.T) {
 	p := newPair(t, rylr, sim.RadioOpts{})
 	p.exchange(setting, "first")
 	other := setting
@@ -69,7 +69,7 @@ func TestStopsReceivingAfterAPowerChange(t *testing.T) {
 }
 
 // https://github.com/flengyel/RYLR998-LoRa/commit/8cd96025a0306bb80df9fa7ac3922647a93f3a28
-func TestUnpromptedErrUpsetsReplyMatching(t *testing.T) {
+func TestFieldReport13UnpromptedErrUpsetsReplyMatching(t *testing.T) {
 	p := newPair(t, rylr, sim.RadioOpts{})
 	must(t, p.tx.Tune(setting))
 	p.tx.onWrite = func(string) {

@@ -33,7 +33,8 @@ func crashed(t *testing.T, opts rfswitch.Opts) (*sim.Switch, *sim.Antenna, drive
 	return pins, antenna, clock
 }
 
-func TestOutputsStayDrivenAfterACrash(t *testing.T) {
+// https://github.com/raspberrypi/linux/pull/6117
+func TestFieldReport19OutputsStayDrivenAfterACrash(t *testing.T) {
 	for _, opts := range wirings {
 		pins, antenna, clock := crashed(t, opts)
 		if _, err := rfswitch.Open(pins.ByName, clock, opts); err != nil || antenna.OnRadio() || pins.Counts().Moves != 1 {
@@ -42,7 +43,8 @@ func TestOutputsStayDrivenAfterACrash(t *testing.T) {
 	}
 }
 
-func TestInitialisationPassesButDrivingThePinFails(t *testing.T) {
+// https://github.com/periph/host/issues/62
+func TestFieldReport18InitialisationPassesButDrivingThePinFails(t *testing.T) {
 	pins, _, clock := crashed(t, wirings[0])
 	if _, err := rfswitch.Open(pins.ByName, clock, rfswitch.Opts{Pin: "GPIO71"}); !errors.Is(err, rfswitch.ErrNoPin) || !strings.Contains(err.Error(), "GPIO71") {
 		t.Errorf("a missing pin: %v", err)

@@ -47,7 +47,7 @@ func closeHistory(t *testing.T, h *History) {
 }
 
 // https://github.com/guysoft/OctoPi/issues/606
-func TestWallClockStepsLeaveTheDutyCycleAlone(t *testing.T) {
+func TestFieldReport20WallClockStepsLeaveTheDutyCycleAlone(t *testing.T) {
 	for name, c := range map[string]struct {
 		boot  string
 		again moment
