@@ -111,7 +111,7 @@ func (a *app) printLink(r linkReport, model uplink.Model, all bool) error {
 	if c := link.Curve; c != nil && c.R2 < 0 {
 		// The parameters of such a fit mean nothing, and must not look ready to copy.
 		fmt.Fprintf(a.stdout, "\nThe paper's curve fits worse than a constant: R² %.3f over %d powers.\n"+
-			"That is usual where nearly every packet arrives. Runs use the modes above, not the curve.\n", c.R2, c.Points)
+			"That is usual where the weakest power delivers as well as the rest.\nRuns use the modes above, not the curve.\n", c.R2, c.Points)
 	} else if c != nil {
 		verdict := "fits"
 		if c.R2 < 0.9 {

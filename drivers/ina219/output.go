@@ -71,7 +71,7 @@ func (o *output) clippingRemedy(v conversion) string {
 	if v.ranges.shunt < widestRange {
 		return "widen the range, or let it follow the signal"
 	}
-	return fmt.Sprintf("fit a %.3g Ω shunt in place of %.3g Ω", o.shuntOhm/10, o.shuntOhm)
+	return fmt.Sprintf("fit a %.5g Ω shunt in place of %.5g Ω", o.shuntOhm/10, o.shuntOhm)
 }
 
 func (o *output) judge() string {
@@ -83,11 +83,11 @@ func (o *output) judge() string {
 	case o.highest >= fewCounts:
 		return ""
 	}
-	const weak = "the signal is at most %d counts of 10 µV on the %.3g Ω shunt, where the chip's offset can be 10; "
+	const weak = "the signal is at most %d counts of 10 µV on the %.5g Ω shunt, where the chip's offset can be 10; "
 	decades := math.Ceil(math.Log10(goodCounts / float64(max(o.highest, 1))))
 	better := min(o.shuntOhm*math.Pow(10, decades), largestShuntOhm)
 	if better <= o.shuntOhm {
 		return fmt.Sprintf(weak+"check that the transmitter is on, move it closer, and calibrate the zero", o.highest, o.shuntOhm)
 	}
-	return fmt.Sprintf(weak+"if the transmitter is on, fit a %.3g Ω shunt", o.highest, o.shuntOhm, better)
+	return fmt.Sprintf(weak+"if the transmitter is on, fit a %.5g Ω shunt", o.highest, o.shuntOhm, better)
 }

@@ -237,6 +237,7 @@ func TestWarningNamesTheRemedyOnce(t *testing.T) {
 		{10, -1e-3, 1.2, "flows backward"},
 		{10, 1e-3, 0, "ground"},
 		{10, 50e-3, 1.2, "fit a 1 Ω shunt in place of 10 Ω"},
+		{1000, 1e-3, 1.2, "fit a 100 Ω shunt in place of 1000 Ω"},
 	} {
 		got := newRig(t, sim.Steady(c.currentA, c.voltageV), Opts{ShuntOhm: c.shuntOhm}, sim.INA219Opts{}).warnings(t, 3*time.Second)
 		if len(got) != min(len(c.want), 1) || !strings.Contains(strings.Join(got, ""), c.want) {

@@ -105,9 +105,17 @@ func (r *Radio) ask(command string) (reply, error) {
 		err = errRestarted
 	}
 	if err != nil {
-		return reply{}, fmt.Errorf("%.24s: %w", command, err)
+		return reply{}, fmt.Errorf("%s: %w", brief(command), err)
 	}
 	return got, nil
+}
+
+// brief is a command without its payload, for a message.
+func brief(command string) string {
+	if strings.HasPrefix(command, "radio tx ") {
+		return "radio tx"
+	}
+	return command
 }
 
 var (
@@ -122,9 +130,9 @@ func (r *Radio) do(command string) error {
 	case err != nil || got.kind == accepted:
 		return err
 	case got.kind == busy:
-		return fmt.Errorf("%.24s: %w", command, errBusy)
+		return fmt.Errorf("%s: %w", brief(command), errBusy)
 	}
-	return fmt.Errorf("%.24s: the module refused it", command)
+	return fmt.Errorf("%s: the module refused it", brief(command))
 }
 
 // reset restarts the module. Replies to earlier commands all come before the

@@ -101,13 +101,17 @@ func (b *Bench) RestartModule(device string) error {
 	return nil
 }
 
-// RadioSupplyW is the draw of the simulated radio, as a [sim.Power]. It is zero
-// until one is open.
+// RadioSupplyW is the draw of the simulated radio, as a [sim.Power]. Until one is
+// open it is that of the configured module at idle.
 func (b *Bench) RadioSupplyW(from, to time.Duration) float64 {
-	if b.simRadio == nil {
+	switch {
+	case b.simRadio != nil:
+		return b.simRadio.SupplyW(from, to)
+	case b.Config.Radio == nil:
 		return 0
 	}
-	return b.simRadio.SupplyW(from, to)
+	model := RadioModel(b.Config)
+	return model.Module.IdleA * model.SupplyV
 }
 
 func (b *Bench) needRadio() error {

@@ -29,7 +29,7 @@ const (
 type Sensor struct {
 	*ina219.Dev
 	// Sim is nil for a real sensor. A simulated supply sensor sees the simulated radio's
-	// draw, once that is open.
+	// draw.
 	Sim *sim.INA219
 
 	shuntOhm float64

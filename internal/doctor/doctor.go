@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"testbedd/internal/bench"
 	"testbedd/internal/config"
@@ -124,7 +125,7 @@ func (e *examination) fail(device string, err error, remedy string) {
 	if fault, ok := errors.AsType[*bench.Fault](err); ok {
 		err, remedy = fault.Err, fault.Remedy
 	}
-	e.add(Check{Device: device, Status: Failed, Detail: err.Error(), Remedy: remedy})
+	e.add(Check{Device: device, Status: Failed, Detail: strings.TrimPrefix(err.Error(), device+": "), Remedy: remedy})
 }
 
 func (e *examination) report() Report {

@@ -96,6 +96,10 @@ func (e *examination) checkReadings(role config.Role, sensor bench.Sensor) bool 
 	for _, warning := range w.warnings {
 		// A driver's warning is "finding; advice".
 		detail, remedy, _ := strings.Cut(warning, "; ")
+		if role == config.SupplyRole && strings.Contains(remedy, "transmitter") {
+			// That advice is for a weak harvest. Its shunt would starve a radio.
+			remedy = "put a 1 Ω shunt in the sender's 3.3 V wire, with VIN+ toward the supply"
+		}
 		e.warn(device, detail, remedy)
 	}
 	return true

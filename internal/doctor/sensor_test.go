@@ -110,3 +110,19 @@ func TestSensorFindings(t *testing.T) {
 		wantLast(t, e, c.status, text)
 	}
 }
+
+func TestASupplySensorSeesTheIdleRadioOrIsToldWhereToSit(t *testing.T) {
+	// An RN2483 idles at 2.8 mA and 3.3 V, which is 9.24 mW.
+	for devices, want := range map[string]struct {
+		status Status
+		text   string
+	}{withRadios: {OK, "reads 9.2"}, "": {Warning, "put a 1 Ω shunt in the sender's"}} {
+		cfg, err := config.Load(config.Source{Name: "test", Text: []byte("supply: {driver: sim}\n" + devices)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		e := &examination{ctx: t.Context(), bench: bench.New(cfg, nil)}
+		e.checkSensors()
+		wantLast(t, e, want.status, want.text)
+	}
+}
