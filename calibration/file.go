@@ -14,8 +14,8 @@ import (
 	"path/filepath"
 )
 
-// Version is the newest format that this package reads, and the one it writes.
-const Version = 1
+// version is the newest format that this package reads, and the one it writes.
+const version = 1
 
 // maxFileBytes is far above the size of any real calibration.
 const maxFileBytes = 4 << 20
@@ -76,8 +76,8 @@ func Parse(data []byte) (*File, error) {
 	if err := json.Unmarshal(data, &head); err != nil {
 		return nil, fmt.Errorf("%s%w; %s", lineOf(data, err), err, startOver)
 	}
-	if head.Version > Version {
-		return nil, fmt.Errorf("format version %d is newer than the %d that this testbedd reads; upgrade testbedd", head.Version, Version)
+	if head.Version > version {
+		return nil, fmt.Errorf("format version %d is newer than the %d that this testbedd reads; upgrade testbedd", head.Version, version)
 	}
 	if head.Version < 1 {
 		return nil, fmt.Errorf("no format version, so it is not a calibration file; %s", startOver)
@@ -127,7 +127,7 @@ func (f *File) check() error {
 // Save writes the file, and its folder if need be. After a crash or a power cut
 // the path holds the old calibration or the new one, never a part of either.
 func (f *File) Save(path string) error {
-	f.Version = Version
+	f.Version = version
 	err := f.check()
 	var data []byte
 	if err == nil {

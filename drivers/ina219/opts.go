@@ -12,7 +12,7 @@ const (
 	FirstAddress = 0x40
 	LastAddress  = 0x4F
 	MinPeriod    = time.Millisecond
-	MaxPeriod    = time.Minute
+	maxPeriod    = time.Minute
 )
 
 // Opts describes a sensor. Set exactly one of ShuntOhm and CapacitanceF.
@@ -22,7 +22,8 @@ type Opts struct {
 	ShuntOhm float64
 	// CapacitanceF places it on a P2110B's storage capacitor.
 	CapacitanceF float64
-	// Period is the time between readings. The chip makes at most 940 a second.
+	// Period is the time between readings, up to a minute. The chip makes at most
+	// 940 a second.
 	Period time.Duration
 	// RangeV fixes the shunt's full scale at 0.04, 0.08, 0.16 or 0.32 V. Zero
 	// follows the signal.
@@ -46,8 +47,8 @@ func (o Opts) check() error {
 		return fmt.Errorf("the address must be from %#x to %#x", FirstAddress, LastAddress)
 	case !inOutput && !onCapacitor:
 		return errors.New("give the shunt's resistance or, on a capacitor, its capacitance")
-	case o.Period < MinPeriod || o.Period > MaxPeriod:
-		return fmt.Errorf("the period is %v, and must be from %v to %v", o.Period, MinPeriod, MaxPeriod)
+	case o.Period < MinPeriod || o.Period > maxPeriod:
+		return fmt.Errorf("the period is %v, and must be from %v to %v", o.Period, MinPeriod, maxPeriod)
 	case o.RangeV != 0 && !knownRange:
 		return fmt.Errorf("the range is %g V, and must be 0.04, 0.08, 0.16 or 0.32", o.RangeV)
 	case o.Correction.Gain != 0 && !positive(o.Correction.Gain):

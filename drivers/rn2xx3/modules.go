@@ -3,8 +3,8 @@ package rn2xx3
 import (
 	"time"
 
+	"testbedd/drivers/internal/line"
 	"testbedd/drivers/lora"
-	"testbedd/drivers/uart"
 )
 
 const baud = 57600
@@ -45,8 +45,8 @@ func family(name string, minHz, maxHz int64, idleA float64) lora.Module {
 
 // overhead counts the lines of one packet, each at its longest.
 func overhead(payloadBytes int, _, latency time.Duration) lora.Overhead {
-	wire := func(lines string) time.Duration { return uart.WireTime(len(lines), baud) }
-	payload, confirmation := uart.WireTime(2*payloadBytes, baud), wire("radio_tx_ok\r\n")
+	wire := func(lines string) time.Duration { return line.WireTime(len(lines), baud) }
+	payload, confirmation := line.WireTime(2*payloadBytes, baud), wire("radio_tx_ok\r\n")
 	return lora.Overhead{
 		Send:   wire("radio tx \r\n") + payload + latency + confirmation,
 		Report: max(wire("radio_rx  \r\n")+payload-confirmation, 0),

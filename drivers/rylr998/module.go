@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"time"
 
+	"testbedd/drivers/internal/line"
 	"testbedd/drivers/lora"
-	"testbedd/drivers/uart"
 )
 
 const (
@@ -38,7 +38,7 @@ func margin(airtime time.Duration) time.Duration { return airtime/16 + 5*time.Mi
 // overhead counts the lines of one packet, each at its longest. The receiver
 // starts its report while the sender's margin runs.
 func overhead(payloadBytes int, airtime, latency time.Duration) lora.Overhead {
-	wire := func(bytes int) time.Duration { return uart.WireTime(bytes, baud) }
+	wire := func(bytes int) time.Duration { return line.WireTime(bytes, baud) }
 	data := len(fmt.Sprint(payloadBytes)) + len(",") + payloadBytes
 	held := wire(len("+OK\r\n")) + margin(airtime)
 	return lora.Overhead{

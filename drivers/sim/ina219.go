@@ -29,16 +29,6 @@ type INA219Opts struct {
 	Seed uint64
 }
 
-// INA219Counts is what a simulated INA219 has seen.
-type INA219Counts struct {
-	// Transfers counts those for its address, and Failed those made to fail.
-	Transfers, Failed int64
-	// Conversions counts those that finished, read or not.
-	Conversions int64
-	// Brownouts counts the calls of [INA219.Brownout].
-	Brownouts int64
-}
-
 // INA219 is an I²C bus, in periph's sense, with one INA219 on it.
 type INA219 struct {
 	clock drivers.Clock
@@ -47,7 +37,6 @@ type INA219 struct {
 	mu       sync.Mutex
 	chip     inaChip
 	failures int
-	counts   INA219Counts
 }
 
 // errNoAck is what Linux says when nothing acknowledges an address.
@@ -74,10 +63,7 @@ func (s *INA219) Fail(n int) {
 
 // Brownout resets the chip, as a dip in its supply does.
 func (s *INA219) Brownout() {
-	s.change(func() {
-		s.counts.Brownouts++
-		s.chip.reset(s.clock.Now())
-	})
+	s.change(func() { s.chip.reset(s.clock.Now()) })
 }
 
 // Stall stops conversions from finishing, or lets them again. The chip still answers.
@@ -85,17 +71,11 @@ func (s *INA219) Stall(stalled bool) {
 	s.change(func() { s.chip.stalled = stalled })
 }
 
-// Counts returns the counts so far.
-func (s *INA219) Counts() (counts INA219Counts) {
-	s.change(func() { counts = s.counts })
-	return counts
-}
-
 // change runs f on a chip that is up to date.
 func (s *INA219) change(f func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.counts.Conversions += s.chip.advance(s.clock.Now())
+	s.chip.advance(s.clock.Now())
 	f()
 }
 
@@ -116,14 +96,12 @@ func (s *INA219) Tx(address uint16, w, r []byte) error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.counts.Transfers++
 	if s.failures > 0 {
 		s.failures--
-		s.counts.Failed++
 		return errNoAck
 	}
 	now := s.clock.Now()
-	s.counts.Conversions += s.chip.advance(now)
+	s.chip.advance(now)
 	s.chip.transfer(now, w, r)
 	return nil
 }

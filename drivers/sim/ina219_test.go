@@ -57,9 +57,9 @@ func TestINA219ConvertsOnceForEachTrigger(t *testing.T) {
 	p.want(2, 0)
 	p.clock.Sleep(time.Microsecond)
 	p.want(2, 250<<3|2)
-	if p.clock.Sleep(time.Second); p.Counts().Conversions != 1 {
-		t.Errorf("one trigger gave %+v", p.Counts())
-	}
+	p.Connect(Steady(0, 2))
+	p.clock.Sleep(time.Second)
+	p.want(2, 250<<3|2)
 }
 
 func TestINA219ClipsWithoutOverflow(t *testing.T) {
@@ -72,7 +72,7 @@ func TestINA219ClipsWithoutOverflow(t *testing.T) {
 	}
 }
 
-func TestINA219CountsItsFaults(t *testing.T) {
+func TestINA219Faults(t *testing.T) {
 	p := newINAProbe(t, Steady(0, 1), INA219Opts{ShuntOhm: 1})
 	p.set(5, 0x1001)
 	p.want(5, 0x1000)
@@ -86,9 +86,6 @@ func TestINA219CountsItsFaults(t *testing.T) {
 	}
 	if p.Tx(0x41, []byte{0}, nil) == nil {
 		t.Error("another address answered")
-	}
-	if got, want := p.Counts(), (INA219Counts{Transfers: 6, Failed: 2, Brownouts: 1}); got != want {
-		t.Errorf("got %+v, want %+v", got, want)
 	}
 }
 

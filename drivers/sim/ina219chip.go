@@ -58,11 +58,11 @@ func (c *inaChip) configure(now time.Duration, config uint16) {
 	}
 }
 
-// advance latches the latest conversion to have finished, and returns how many have.
-func (c *inaChip) advance(now time.Duration) int64 {
+// advance latches the latest conversion to have finished.
+func (c *inaChip) advance(now time.Duration) {
 	length := c.shuntTime + c.busTime
 	if !c.converting || c.stalled || now < c.began+length {
-		return 0
+		return
 	}
 	finished := time.Duration(1)
 	if c.converting = c.config&4 != 0; c.converting {
@@ -70,7 +70,6 @@ func (c *inaChip) advance(now time.Duration) int64 {
 	}
 	c.began += finished * length
 	c.latch(c.began - length)
-	return int64(finished)
 }
 
 // latch converts. Both inputs are taken over the shunt's interval, if there is one.

@@ -62,7 +62,7 @@ type Transmission struct {
 
 // RadioCounts is what a simulated radio has seen.
 type RadioCounts struct {
-	Commands, Restarts, FlashWrites int64
+	Restarts, FlashWrites int64
 	// Sent counts the packets that began, SentBytes their payload, and
 	// IntoHarvester those among them that met the switch on the harvester.
 	Sent, SentBytes, IntoHarvester int64

@@ -22,8 +22,8 @@ type SwitchOpts struct {
 
 // SwitchCounts is what a simulated switch has seen.
 type SwitchCounts struct {
-	// Writes counts the calls of Out, and Failed those that were made to fail.
-	Writes, Failed int64
+	// Failed counts the writes that were made to fail.
+	Failed int64
 	// Moves counts the changes of position.
 	Moves int64
 	// Misuses counts the calls that turn an output into an input on a real Pi.
@@ -84,7 +84,6 @@ func (s *Switch) Counts() SwitchCounts {
 func (s *Switch) write(p *switchPin, level gpio.Level) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.counts.Writes++
 	if s.failures > 0 {
 		s.failures--
 		s.counts.Failed++

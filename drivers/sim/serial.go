@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"testbedd/drivers/internal/line"
 	"testbedd/drivers/uart"
 )
 
@@ -30,10 +31,11 @@ type serialLine struct {
 	port *port
 	// inUntil and outUntil are when the last byte so far has crossed.
 	inUntil, outUntil time.Duration
-	// partial is the start of a command.
-	partial []byte
-	unread  []utterance
-	delay   time.Duration
+	// partial is the start of a command, and commands the number of whole ones.
+	partial  []byte
+	commands int
+	unread   []utterance
+	delay    time.Duration
 }
 
 // utterance is a line that the host can read from a time on.
@@ -42,18 +44,18 @@ type utterance struct {
 	text []byte
 }
 
-func (r *Radio) say(line string) {
+func (r *Radio) say(said string) {
 	l := &r.line
 	if l.port == nil || r.fault == Silent || len(l.unread) == maxUnread {
 		return
 	}
-	text := []byte(line + "\r\n")
+	text := []byte(said + "\r\n")
 	if r.fault == Garbled {
-		for i := range len(line) {
+		for i := range len(said) {
 			text[i] = 0x80 | text[i]<<1
 		}
 	}
-	l.outUntil = max(l.outUntil, r.air.now+l.delay) + uart.WireTime(len(text), r.opts.Module.Baud)
+	l.outUntil = max(l.outUntil, r.air.now+l.delay) + line.WireTime(len(text), r.opts.Module.Baud)
 	l.unread = append(l.unread, utterance{l.outUntil, text})
 }
 
@@ -66,16 +68,16 @@ func (r *Radio) take(data []byte) {
 	l.partial = append(l.partial, data...)
 	if command, whole := bytes.CutSuffix(l.partial, []byte("\r\n")); whole {
 		l.partial = nil
-		r.counts.Commands++
+		l.commands++
 		r.firmware.obey(string(command))
 		return
 	}
 	if len(l.partial) > maxCommand {
 		l.partial = nil
 	}
-	commands, have := r.counts.Commands, len(l.partial)
+	commands, have := l.commands, len(l.partial)
 	r.after(patience, func() {
-		if r.counts.Commands == commands && len(l.partial) == have {
+		if l.commands == commands && len(l.partial) == have {
 			r.firmware.unfinished()
 		}
 	})
@@ -120,7 +122,7 @@ func (p *port) Write(data []byte, _ time.Duration) error {
 	r := p.radio
 	return p.use(func(l *serialLine) {
 		for piece := range bytes.Lines(slices.Clone(data)) {
-			l.inUntil = max(l.inUntil, r.air.now) + uart.WireTime(len(piece), r.opts.Module.Baud)
+			l.inUntil = max(l.inUntil, r.air.now) + line.WireTime(len(piece), r.opts.Module.Baud)
 			r.air.schedule(l.inUntil+ReplyLatency, func() { r.take(piece) })
 		}
 	})

@@ -33,12 +33,6 @@ var (
 	ErrNotSerial = errors.New("not a serial port")
 )
 
-// WireTime is how long bytes take at 8N1.
-func WireTime(bytes, baud int) time.Duration {
-	const bitsPerByte = 10
-	return time.Duration(bytes) * (bitsPerByte * time.Second / time.Duration(baud))
-}
-
 // Device returns an opener for the system's port at a path, at 8N1. The path is
 // resolved at each opening, so a link in /dev/serial/by-id follows its adapter.
 func Device(path string, baud int) Opener {

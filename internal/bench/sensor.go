@@ -16,10 +16,10 @@ import (
 
 // What a simulated sensor is wired to.
 const (
-	// SimStoreV is the voltage that a simulated harvester charges its store at.
-	SimStoreV = 1.2
-	// SimSupplyV is the simulated radio's supply.
-	SimSupplyV = 3.3
+	// simStoreV is the voltage that a simulated harvester charges its store at.
+	simStoreV = 1.2
+	// simSupplyV is the simulated radio's supply.
+	simSupplyV = 3.3
 	// simBoostW is a P2110B's draw at its rated output: 3.3 V and 50 mA, at 85%.
 	simBoostW = 3.3 * 0.05 / 0.85
 	simBusHz  = 400_000
@@ -100,7 +100,7 @@ func (b *Bench) simulateSensor(role config.Role, cfg config.Sensor) *sim.INA219 
 		opts.Seed = opts.Seed*31 + uint64(letter)
 	}
 	if role == config.SupplyRole {
-		return sim.NewINA219(b.Clock, sim.Through(b.RadioSupplyW, SimSupplyV), opts)
+		return sim.NewINA219(b.Clock, sim.Through(b.RadioSupplyW, simSupplyV), opts)
 	}
 	harvest := b.scene()
 	if role == config.SensorRole {
@@ -110,7 +110,7 @@ func (b *Bench) simulateSensor(role config.Role, cfg config.Sensor) *sim.INA219 
 		opts.BusGain = cfg.Sim.Gain
 		return sim.NewINA219(b.Clock, sim.Capacitor(harvest, cfg.CapacitanceF, simBoostW), opts)
 	}
-	return sim.NewINA219(b.Clock, sim.Through(harvest, SimStoreV), opts)
+	return sim.NewINA219(b.Clock, sim.Through(harvest, simStoreV), opts)
 }
 
 // scene plays the config's scene from the clock's zero. Every call gives the same one.

@@ -68,7 +68,7 @@ func (p Probe) measure(ctx context.Context, level float64, length time.Duration,
 	if chip := p.sensor.Sim; chip != nil && p.Quantity == calibration.Voltage {
 		chip.Connect(sim.Steady(0, level))
 	} else if chip != nil {
-		chip.Connect(sim.Steady(level, SimStoreV))
+		chip.Connect(sim.Steady(level, simStoreV))
 	}
 	// The first samples may clip while the range follows the new level.
 	if _, err := p.bench.Average(ctx, p.sensor, 0, nil); err != nil {

@@ -194,3 +194,9 @@ func (in *Inbox) Take() (drivers.Frame, bool) {
 func Bare(payload []byte) drivers.Frame {
 	return drivers.Frame{Payload: payload, RSSIDBm: math.NaN(), SNRDB: math.NaN()}
 }
+
+// WireTime is how long bytes take at 8N1.
+func WireTime(bytes, baud int) time.Duration {
+	const bitsPerByte = 10
+	return time.Duration(bytes) * (bitsPerByte * time.Second / time.Duration(baud))
+}
