@@ -51,6 +51,8 @@ type end struct {
 	writes []string
 	// onWrite, if set, runs before each write.
 	onWrite func(string)
+	// withhold, if set, picks the writes that the module does not get.
+	withhold func(string) bool
 }
 
 type tappedPort struct {
@@ -63,7 +65,15 @@ func (p tappedPort) Write(data []byte, wait time.Duration) error {
 	if p.end.onWrite != nil {
 		p.end.onWrite(string(data))
 	}
+	if p.end.withhold != nil && p.end.withhold(string(data)) {
+		return nil
+	}
 	return p.Port.Write(data, wait)
+}
+
+func (p tappedPort) Break(wait time.Duration) error {
+	p.end.writes = append(p.end.writes, "break")
+	return p.Port.Break(wait)
 }
 
 func (e *end) count(prefix string) (n int) {

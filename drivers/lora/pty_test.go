@@ -19,7 +19,7 @@ import (
 )
 
 // https://github.com/bugst/go-serial/issues/148
-func TestReadNeverReturnsFromASilentDevice(t *testing.T) {
+func TestFieldReport08ReadNeverReturnsFromASilentDevice(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		t.Parallel()
 		for said, want := range map[string]error{"": lora.ErrSilent, "RN24+REA": lora.ErrGarbled} {
@@ -38,8 +38,9 @@ func TestReadNeverReturnsFromASilentDevice(t *testing.T) {
 		}
 		p := newPair(t, k, sim.RadioOpts{})
 		p.tx.sim.Inject(sim.Silent)
-		if err := p.tx.Tune(setting); err == nil || p.clock.Now() != timeout {
-			t.Errorf("gave up after %v, want %v: %v", p.clock.Now(), timeout, err)
+		err := p.tx.Tune(setting)
+		if asked := p.tx.count("sys reset") + p.tx.count("AT+RESET"); err == nil || asked > 2 || p.clock.Now() != time.Duration(asked)*timeout {
+			t.Errorf("gave up after %v and %d commands, want %v for each: %v", p.clock.Now(), asked, timeout, err)
 		}
 	})
 }
@@ -55,7 +56,7 @@ func (p countedPort) Close() error {
 }
 
 // https://github.com/mdlayher/consrv/issues/3
-func TestAdapterReturnsUnderAnotherName(t *testing.T) {
+func TestFieldReport09AdapterReturnsUnderAnotherName(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		t.Parallel()
 		link, clock := filepath.Join(t.TempDir(), "by-id"), drivers.NewWallClock()
