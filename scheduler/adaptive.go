@@ -91,11 +91,11 @@ func (a *adaptive) Decide(s State) Decision {
 	d := a.plan.decide(s, a.powerW, a.grainS)
 	a.finish(s, &d)
 	crowded := a.makeRoom(s, &d)
-	if d.Send && a.switched && !crowded {
-		a.look(s, blind, &d)
+	if d.Send && a.switched {
+		a.look(s, blind, crowded, &d)
 	}
 	if d.Point.PacketS > 0 && a.endS < inf && (!d.Send || !d.Point.covers(s.StoredJ) || d.Point.PacketS > a.endS-s.NowS) {
-		return closing(a.link, s, a.endS-s.NowS, d)
+		return closing(a.link, s, a.endS-s.NowS, a.powerW, d)
 	}
 	return d
 }
@@ -195,13 +195,15 @@ func (a *adaptive) makeRoom(s State, d *Decision) bool {
 	return true
 }
 
-// look ends a decision to send when it is time to look at the harvest.
-func (a *adaptive) look(s State, blind bool, d *Decision) {
+// look ends a decision to send when it is time to look at the harvest, unless the
+// store is too crowded for what a look would gain.
+func (a *adaptive) look(s State, blind, crowded bool, d *Decision) {
 	if !blind {
 		waitS := a.lookout.waitS(a.tickS, a.powerW, d.DamW, d.Point.DrawW)
 		a.lookout.dueS = s.NowS + max(min(waitS, blindShare*a.forecast.past.spanS()), a.grainS)
 	}
 	switch {
+	case crowded:
 	case a.endS-s.NowS < 2*a.tickS: // too late to use what a look would find
 	case reached(s.NowS, a.lookout.dueS):
 		d.Send, d.ForS = false, a.tickS*(1+negligible)

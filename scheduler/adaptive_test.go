@@ -131,6 +131,31 @@ func TestAdaptiveIsNearlyOptimalOnAConstantHarvest(t *testing.T) {
 	}
 }
 
+// A bench that stands still has a steady harvest. Scaled up to a radio's draw, it
+// makes the best mode a faster one than the most frugal.
+func TestASteadyHarvestOnEveryKindOfLink(t *testing.T) {
+	for seed := range uint64(96) {
+		rng := rand.New(rand.NewPCG(seed, 7))
+		powerW := wandering(rng, 1500, spread(rng, 0.1, 3000), []float64{0, 0.002, 0.02}[rng.IntN(3)])
+		p := atGain(t, evenSlots(0.02, powerW), spread(rng, 0.1, 300))
+		p.setup.Switched, p.setup.CapacityJ = seed&1 != 0, float64(seed&2)
+		if kind := seed / 4 % 3; kind > 0 {
+			scale := spread(rng, 0.3, 10)
+			packetS := float64(kind-1) * 0.02 / scale
+			p.modes = []Mode{
+				{DrawW: scale / 2, RateBps: 10, PacketS: packetS},
+				{DrawW: 2 * scale, RateBps: 25, PacketS: packetS},
+				{DrawW: 8 * scale, RateBps: 40, PacketS: packetS},
+			}
+			p = p.linked(t)
+		}
+		ours, played := p.share(t, NewAdaptive(p.setup)), p.share(t, NewPlayback(p.setup, p.solve(t)))
+		if ours < 0.96 || played < 0.98 {
+			t.Errorf("seed %d: adaptive reaches %.3f, and the optimum's schedule %.3f", seed, ours, played)
+		}
+	}
+}
+
 func TestTheHorizonBoundsHoarding(t *testing.T) {
 	const horizonS = 20
 	// 1000 s of light at about 1 W, then darkness for ten horizons.

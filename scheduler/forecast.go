@@ -7,9 +7,9 @@ import (
 
 // None of these figures has a unit, so a forecast knows no scale.
 const (
-	// futures is how many futures are made from the past, and shuffle, which has
-	// no factor in common with it, pairs their holds with their starts.
-	futures, shuffle = 12, 5
+	// futures is how many futures are made from the past. The strides, which have
+	// no factor in common with it, pair their holds with their starts and stores.
+	futures, startStride, storeStride = 12, 5, 7
 	// A level that is to hold for a time is the harvest of the last recentShare of
 	// that time, and the present reading where that is less than a block.
 	recentShare, steadyBlocks = 0.25, 1 / 0.25
@@ -71,9 +71,13 @@ func (f *forecast) dam(storedJ, powerW, leftS, nearW float64) float64 {
 		return max(powerW, darkW)
 	}
 	solver := hindsight{
-		past: past, storedJ: storedJ, limitJ: f.limitJ,
+		past: past, limitJ: f.limitJ,
 		powerW: powerW, powerRung: past.note(powerW), near: rungOf(cmp.Or(nearW, powerW)),
 	}
+	// The dam is to stand while the store moves within a band, so the futures start
+	// from all over it. With a table of modes the price jumps at some levels, and a
+	// dam for one level alone would swing between charging and the fastest mode.
+	bandJ := bandShare * min(storedJ, f.limitJ-storedJ)
 
 	var holdS [futures]float64
 	slow := f.persistence.holds(holdS[:], past.spanS()*slowShare)
@@ -83,10 +87,11 @@ func (f *forecast) dam(storedJ, powerW, leftS, nearW float64) float64 {
 	for i, forS := range holdS {
 		steadyS := min(forS, longestS, leftS)
 		untilS := min(steadyS+(forS-steadyS)*holdStretch, leftS)
+		solver.storedJ = storedJ + bandJ*(2*strided(i, storeStride)-1)
 		damW := solver.dam(future{
 			steadyS: steadyS, recentS: untilS - steadyS, laterS: leftS - untilS,
 			recent: past.blockAt(forS * recentShare),
-			start:  past.blockAt(past.spanS() * (float64(i*shuffle%futures) + 0.5) / futures),
+			start:  past.blockAt(past.spanS() * strided(i, startStride)),
 		})
 		price += past.price(damW) / futures
 		lowW, highW = min(lowW, damW), max(highW, damW)
@@ -98,6 +103,9 @@ func (f *forecast) dam(storedJ, powerW, leftS, nearW float64) float64 {
 	}
 	return damW
 }
+
+// strided deals the futures evenly spaced shares between zero and one.
+func strided(future, stride int) float64 { return (float64(future*stride%futures) + 0.5) / futures }
 
 // usualW is the range around a power within which the harvest has not changed
 // much, by the measure of its past.

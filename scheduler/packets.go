@@ -32,17 +32,17 @@ func usableLink(s Setup) *Link {
 	return s.Link
 }
 
-// lastPackets picks the mode whose whole packets get the most bits out of the
-// store in the time left, and says how long they take. That time is zero if no
-// packet can be sent any more.
-func lastPackets(link *Link, storedJ, leftS float64) (best Point, forS float64) {
+// lastPackets picks, of the modes that draw at least leastW, the one whose whole
+// packets get the most bits out of the store in the time left, and says how long
+// they take. That time is zero if no packet can be sent any more.
+func lastPackets(link *Link, storedJ, leftS, leastW float64) (best Point, forS float64) {
 	most := 0.0
 	for _, p := range link.modes {
 		sendS := min(storedJ/p.DrawW, leftS)
 		if p.PacketS > 0 {
 			sendS = p.PacketS * math.Floor(sendS/p.PacketS*(1+slack))
 		}
-		if bits := sendS * p.RateBps; bits > most {
+		if bits := sendS * p.RateBps; bits > most && p.DrawW >= leastW {
 			most, best, forS = bits, p, sendS
 		}
 	}
@@ -50,13 +50,19 @@ func lastPackets(link *Link, storedJ, leftS float64) (best Point, forS float64) 
 }
 
 // closing makes a decision to charge end in time to empty the store in whole
-// packets before the run ends, and sends once that time has come.
-func closing(link *Link, s State, leftS float64, d Decision) Decision {
+// packets before the run ends, and sends once that time has come. Charging gains
+// powerW, which is worth more than the time that a slower mode than the best for
+// that power would take. So such modes count only for the very last packets.
+func closing(link *Link, s State, leftS, powerW float64, d Decision) Decision {
+	leastW := link.modes[0].DrawW
+	if best := link.Best(powerW); best != link.lean && leftS > 2*best.PacketS {
+		leastW = best.DrawW
+	}
 	// No mode takes longer than the one with the least draw. While that leaves
 	// much time, a radio's hundreds of modes need not be searched.
-	point, sendS := Point{}, s.StoredJ/link.modes[0].DrawW
+	point, sendS := Point{}, s.StoredJ/leastW
 	if leftS < 2*sendS {
-		point, sendS = lastPackets(link, s.StoredJ, leftS)
+		point, sendS = lastPackets(link, s.StoredJ, leftS, leastW)
 	}
 	spareS := leftS - sendS*(1+lateShare)
 	if sendS > 0 && spareS <= sendS*lateShare/2 {

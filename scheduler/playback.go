@@ -60,7 +60,7 @@ func (p *playback) packet(s State, phase Phase, d Decision) Decision {
 	due := phase.Send && owedJ >= p.point.packetJ()/2 || s.StoredJ >= p.limitJ*(1-slack)
 	d.Send = due && p.point.covers(s.StoredJ) && p.point.PacketS <= p.endS-s.NowS
 	if !d.Send {
-		d = closing(p.usable, s, p.endS-s.NowS, d)
+		d = closing(p.usable, s, p.endS-s.NowS, d.DamW, d)
 	}
 	if d.Send {
 		p.askedJ = d.Point.packetJ()
