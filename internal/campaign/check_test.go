@@ -190,7 +190,8 @@ func (w *world) checkCounts(runs []record.Run) {
 	for _, run := range runs {
 		stored.Add(*run.Packets)
 		sentBits += *run.SentBits
-		if (run.DeliveredBits != nil) != w.has(receiverPart) {
+		watched := run.Packets.Unobserved == 0 || run.Packets.Delivered+run.Packets.Lost+run.Packets.Corrupt > 0
+		if (run.DeliveredBits != nil) != (w.has(receiverPart) && watched) {
 			w.Errorf("counts: delivered_bits is %v", run.DeliveredBits)
 		} else if run.DeliveredBits != nil {
 			deliveredBits += *run.DeliveredBits

@@ -155,7 +155,7 @@ func (r Run) throughputNote() string {
 	case r.DeliveredBits != nil:
 		return "Sent is " + l.Sent + " and delivered is " + l.Delivered + "; the ratio is delivered over optimum."
 	case r.SentBits != nil:
-		return "Sent is " + l.Sent + ". With no receiver, delivered is unknown; the ratio is predicted over optimum."
+		return "Sent is " + l.Sent + ". With no receiver listening, delivered is unknown; the ratio is predicted over optimum."
 	}
 	return "With no radio, sent and delivered are unknown; the ratio is predicted over optimum."
 }

@@ -3,6 +3,7 @@ package record
 import (
 	"encoding/json"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -34,6 +35,23 @@ func TestWhatWasNotObservedIsNull(t *testing.T) {
 		{withReceiver, 0, `"ratio":null,`},
 	} {
 		if text, err := json.Marshal(Summarise(c.meta, someTotals, c.optimumBits)); err != nil || !strings.Contains(string(text), c.want) {
+			t.Errorf("got %s, %v; want %s", text, err, c.want)
+		}
+	}
+}
+
+func TestAReceiverThatNeverListenedMeasuredNothing(t *testing.T) {
+	for _, c := range []struct {
+		packets PacketCounts
+		want    string
+	}{
+		{PacketCounts{Sent: 3, Unobserved: 3}, `"basis":"model",.*"delivered_bits":null,"ratio":0.8,`},
+		{PacketCounts{Sent: 3, Unobserved: 2, Lost: 1}, `"basis":"measured",.*"delivered_bits":0,"ratio":0,`},
+		{PacketCounts{}, `"basis":"measured",.*"delivered_bits":0,"ratio":0,`},
+	} {
+		totals := someTotals
+		totals.DeliveredBits, totals.Packets = 0, c.packets
+		if text, err := json.Marshal(Summarise(withReceiver, totals, 1000)); err != nil || !regexp.MustCompile(c.want).Match(text) {
 			t.Errorf("got %s, %v; want %s", text, err, c.want)
 		}
 	}

@@ -71,7 +71,11 @@ func Summarise(m Meta, t Totals, optimumBits float64) Run {
 	if m.SentBasis != "" {
 		r.SentBits, r.Packets = &t.SentBits, &t.Packets
 	}
-	if m.Basis != Modelled {
+	if p := t.Packets; p.Unobserved > 0 && p.Lost+p.Corrupt == 0 && t.DeliveredBits == 0 {
+		// A receiver that never listened has not measured a zero.
+		r.Basis = Modelled
+	}
+	if r.Basis != Modelled {
 		r.DeliveredBits, achieved = &t.DeliveredBits, t.DeliveredBits
 	}
 	if optimumBits > 0 {
