@@ -15,7 +15,7 @@ import (
 // Each of these tests is a symptom that users of other InfluxDB writers have met.
 
 // https://github.com/influxdata/influxdb-client-go/issues/295
-func TestOutageAndShutdownDiscardNothing(t *testing.T) {
+func TestFieldReport14OutageAndShutdownDiscardNothing(t *testing.T) {
 	simulate(t, func(t *testing.T, r *rig) {
 		stop := r.daemon()
 		first := r.begin(benchMeta()).live(3 * time.Second)
@@ -38,7 +38,7 @@ func TestOutageAndShutdownDiscardNothing(t *testing.T) {
 }
 
 // https://github.com/influxdata/influxdb-client-go/pull/332
-func TestRetriesOutlastALongOutage(t *testing.T) {
+func TestFieldReport15RetriesOutlastALongOutage(t *testing.T) {
 	simulate(t, func(t *testing.T, r *rig) {
 		run := r.stored(100)
 		r.server.set(always(http.StatusBadGateway, ""))
@@ -64,7 +64,7 @@ func TestRetriesOutlastALongOutage(t *testing.T) {
 }
 
 // https://github.com/influxdata/influxdb-client-csharp/issues/623
-func TestHungServerStallsNeitherSamplingNorShutdown(t *testing.T) {
+func TestFieldReport16HungServerStallsNeitherSamplingNorShutdown(t *testing.T) {
 	simulate(t, func(t *testing.T, r *rig) {
 		r.server.set(hang)
 		stop := r.daemon()
@@ -93,14 +93,14 @@ func TestHungServerStallsNeitherSamplingNorShutdown(t *testing.T) {
 }
 
 // https://github.com/influxdata/docs-v2/issues/5481
-func TestTagEndingInABackslashIsRefusedInTheConfig(t *testing.T) {
+func TestFieldReport17TagEndingInABackslashIsRefusedInTheConfig(t *testing.T) {
 	_, err := config.Load(config.Source{}, `bench=lab\`)
 	if mistake, ok := errors.AsType[*config.Error](err); !ok || mistake.Key != "bench" || !strings.Contains(err.Error(), "backslash") {
 		t.Errorf("got %v", err)
 	}
 }
 
-func TestBatchAnswered400DoesNotBlockLaterOnes(t *testing.T) {
+func TestFieldReport17BatchAnswered400DoesNotBlockLaterOnes(t *testing.T) {
 	simulate(t, func(t *testing.T, r *rig) {
 		bad, good := r.stored(500), r.stored(10)
 		r.server.set(when(holding("run="+bad.ID), always(http.StatusBadRequest, `{"code":"invalid","message":"unable to parse"}`)))
@@ -127,7 +127,7 @@ func TestBatchAnswered400DoesNotBlockLaterOnes(t *testing.T) {
 }
 
 // https://github.com/guysoft/OctoPi/issues/606
-func TestClockStepOverwritesNoEarlierPoint(t *testing.T) {
+func TestFieldReport20ClockStepOverwritesNoEarlierPoint(t *testing.T) {
 	simulate(t, func(t *testing.T, r *rig) {
 		// The third run's clock is back where the first one's was.
 		var runs []record.Run
