@@ -24,6 +24,13 @@ var (
 
 func (r role) flag() string { return "--" + r.name }
 
+// excludes reports whether a name is of the role's quantity, but not the harvest's:
+// a shunt's voltage measures the current, and a transmitter's power is the cause.
+func (r role) excludes(l cell.Label) bool {
+	return r == voltageRole && l.Has("shunt", "vshunt", "shuntvoltage", "vsh") ||
+		r == powerRole && l.Has("tx", "txpower", "ptx", "transmit", "transmitted", "transmitter", "eirp")
+}
+
 // splitSpec divides COL[:UNIT]. A name may hold colons itself.
 func (s *sheet) splitSpec(r role, spec string) (string, cell.Unit, error) {
 	at := strings.LastIndexByte(spec, ':')
@@ -79,8 +86,7 @@ func (s *sheet) named(flag, name string) (column, error) {
 // candidates returns the columns that could serve in a role, going by the file alone.
 func (s *sheet) candidates(r role) []column {
 	found := s.filter(func(c column) bool {
-		// A shunt's voltage measures the current, and is not the source's.
-		if c.usual.isStamp() || r == voltageRole && (c.label.Has("shunt", "vshunt", "shuntvoltage", "vsh")) {
+		if c.usual.isStamp() || r.excludes(c.label) {
 			return false
 		}
 		return cmp.Or(c.label.Kind, s.cellUnit(c).Measures()) == r.kind && (c.usual != prose || c.label.Unit.Kind != cell.None)
@@ -155,6 +161,8 @@ func (p *parser) settleUnit(f *field, r role, given cell.Unit) (*Origin, error) 
 		f.unit, f.ownUnits, from = given, false, "flag"
 	case f.unit.Kind == cell.None && f.label.OddUnit != "":
 		return nil, refuse(p.headerLine, "the unit of column %v is in doubt: %s; give it, as in %s %s:%s", f.column, quote(f.label.OddUnit), r.flag(), p.specFor(f), r.unit)
+	case f.unit.Kind == cell.None && r == powerRole && isLevel(f.label):
+		return nil, refuse(p.headerLine, "column %v has no unit, and a signal strength is seldom in W; give its unit, as in %s %s:dBm", f.column, r.flag(), p.specFor(f))
 	case f.unit.Kind == cell.None:
 		f.unit, from = cell.Base(r.kind), "assumed"
 		p.report.warn("unit", p.headerLine, "column %v has no unit, so it is read in %v; if that is wrong, give one, as in %s %s:%s",

@@ -3,6 +3,8 @@ package replay
 import (
 	"cmp"
 	"math"
+	"slices"
+	"strings"
 
 	"testbedd/replay/internal/cell"
 )
@@ -62,11 +64,14 @@ func (p *parser) findMeter() error {
 	o := p.opts
 	powers, volts, amps := p.candidates(powerRole), p.candidates(voltageRole), p.candidates(currentRole)
 	hasVolts, hasAmps := o.Voltage != "" || len(volts) > 0, o.Current != "" || len(amps) > 0
-	if !hasVolts && !hasAmps {
+	if hasVolts || hasAmps {
+		// The same "2W" in every row, under no name for a power, is a setting.
+		powers = slices.DeleteFunc(powers, func(c column) bool { return c.label.Kind == cell.None && p.isConstant(c) })
+	} else {
 		// --load or --supply says what an oscilloscope's "CH1" or "Value" is.
 		volts = p.filter(func(c column) bool {
 			_, taken := p.taken[c.index]
-			return c.usual == numeric && !taken && c.header != "" && c.label.Kind == cell.None &&
+			return c.usual == numeric && !taken && c.header != "" && c.label.Kind == cell.None && !strings.HasSuffix(c.header, "#") &&
 				!c.label.Has("index", "x", "n", "no", "sample", "id", "unnamed", "shunt")
 		})
 		amps = volts
@@ -81,7 +86,7 @@ func (p *parser) findMeter() error {
 	case o.LoadOhm > 0:
 		return p.useMeter(voltsOnLoad, voltageRole, o.Voltage, volts)
 	case o.Voltage != "" || o.Current != "":
-	case len(powers) == 1 && powers[0].label.Unit.Kind == cell.Level && hasVolts && hasAmps:
+	case len(powers) == 1 && isLevel(powers[0].label) && hasVolts && hasAmps:
 		return refuse(p.headerLine, "the power could be column %v, or voltage times current; choose with --power, or with --voltage and --current", powers[0])
 	case len(powers) == 1 && len(volts) > 0 && len(amps) == 1 && p.disagrees(powers[0], volts[0], amps[0]):
 		return refuse(p.headerLine, "column %v has no unit, and in W it is far from voltage times current; give its unit, as in --power %d:mW", powers[0], powers[0].index+1)
@@ -99,6 +104,11 @@ func (p *parser) findMeter() error {
 		p.meter.second, err = p.useField(currentRole, o.Current, amps)
 	}
 	return err
+}
+
+// isLevel reports whether a column is, or is likely to be, in dBm.
+func isLevel(l cell.Label) bool {
+	return l.Unit.Kind == cell.Level || l.Unit.Kind == cell.None && l.Has("rssi")
 }
 
 // disagrees reports whether a power without a unit is, over the first rows, ten

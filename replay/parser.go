@@ -316,7 +316,10 @@ func (p *parser) summarise(r *Report) {
 	}
 	if p.negative.rows > 0 {
 		advice := ""
-		if 2*p.negative.rows > r.Rows {
+		switch most := 2*p.negative.rows > r.Rows; {
+		case most && r.Power != nil && r.Power.UnitFrom == "assumed":
+			advice = "; that is most of them, so if they are levels, give --power " + p.specFor(p.meter.first) + ":dBm"
+		case most:
 			advice = "; that is most of them, so the sensor may be wired backward"
 		}
 		r.warn("negative", p.negative.line, "negative power counts as zero, in %s of %d from here on%s", count(p.negative.rows, "row"), r.Rows, advice)

@@ -228,6 +228,13 @@ func TestCounterAsLargeAsAnEpoch(t *testing.T) {
 	}
 }
 
+func TestLevelsWithoutTheirUnit(t *testing.T) {
+	_, report := mustRead(t, file("time_s,rx_power¶0,-12¶1,-9"), Options{})
+	if warningKinds(report) != "unit negative empty" || !strings.Contains(report.Warnings[1].Message, "--power 2:dBm") {
+		t.Errorf("warnings %v", report.Warnings)
+	}
+}
+
 func TestMinusInfinityDBmIsZero(t *testing.T) {
 	trace, _ := mustRead(t, file("time_s,dBm¶0,0¶1,-inf¶2,10"), Options{})
 	wantTrace(t, trace, Trace{[]float64{1, 2, 3}, []float64{0.001, 0, 0.01}})

@@ -77,7 +77,7 @@ func (p *parser) wantsField() (bool, error) {
 	}
 	name := cell.Text(raw)
 	label := cell.ParseLabel(name)
-	if l.want == "" && (label.Kind != l.role.kind || label.Has("shunt")) || l.want != "" && !strings.EqualFold(name, l.want) && !sameLabel(label, cell.ParseLabel(l.want)) {
+	if l.want == "" && (label.Kind != l.role.kind || l.role.excludes(label)) || l.want != "" && !strings.EqualFold(name, l.want) && !sameLabel(label, cell.ParseLabel(l.want)) {
 		if len(l.passed) < mostNames {
 			l.passed[string(raw)] = true
 		}
@@ -136,7 +136,8 @@ type series struct {
 }
 
 // seriesNames are the headers of such columns, without any "_id" or "_name".
-var seriesNames = strings.Fields("id sensor device node host channel ch address addr entity bench run tags table name measurement")
+var seriesNames = strings.Fields("id sensor device node board host channel ch rail antenna address addr entity bench run " +
+	"tag tags table series name measurement")
 
 func (p *parser) findSeries() error {
 	free := map[int]bool{}

@@ -141,7 +141,7 @@ var kindWords = []struct {
 	kind  Kind
 	words []string
 }{
-	{None, strings.Fields("factor mode flag good status enabled range limit gain zone")},
+	{None, strings.Fields("factor mode flag good status state enabled range limit gain zone")},
 	{Time, strings.Fields("time timestamp datetime date epoch unix unixtime elapsed uptime runtime millis micros " +
 		"zeit zeitstempel uhrzeit datum temps heure tiempo hora fecha tempo tijd tid czas время 时间 時間 時刻")},
 	{Voltage, strings.Fields("voltage volt volts vbus vout vin vcap vload busvoltage loadvoltage " +
