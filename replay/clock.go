@@ -79,7 +79,7 @@ func (p *parser) findClock() error {
 		return nil
 	}
 	if p.opts.Time == "" && len(candidates) == 0 && p.periodLine > 0 {
-		return nil
+		return p.checkPeriod()
 	}
 	c, unit, err := p.pick(timeRole, p.opts.Time, candidates)
 	if err != nil {
@@ -91,6 +91,38 @@ func (p *parser) findClock() error {
 		return nil
 	}
 	return p.useNumbers(unit)
+}
+
+// checkPeriod refuses the step that a setting states if the first column, though
+// not known as the time, rises like one with another step.
+func (p *parser) checkPeriod() error {
+	c := p.key()
+	step := p.risingStep(c)
+	if step == 0 || step == 1 || math.Abs(step/p.periodS-1) < 0.01 || c.label.Kind != cell.None || c.index+1 == p.needed {
+		return nil
+	}
+	return refuse(p.periodLine, "this line gives a step of %g s, but column %v rises by %.6g and could be the time; choose with --period %[1]g, or as in --time %[4]d:s",
+		p.periodS, c, step, c.index+1)
+}
+
+// risingStep returns the mean step of a column whose first numbers all rise, or zero.
+func (s *sheet) risingStep(c column) float64 {
+	var first, last float64
+	rows := 0
+	for _, h := range s.sample {
+		n, ok := cell.ParseNumber(cellAt(h.cells, c.index))
+		if !ok {
+			continue
+		}
+		d, _ := n.With(s.mark)
+		if rows++; rows == 1 {
+			first = d.Float()
+		} else if d.Float() <= last {
+			return 0
+		}
+		last = d.Float()
+	}
+	return (last - first) / float64(max(rows-1, 1))
 }
 
 // isCompactStamp reports whether a column's numbers are dates and times, like 20250304100000.

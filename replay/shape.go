@@ -180,7 +180,7 @@ func usualRow(head []headLine) []content {
 
 // firstRow returns the index of the first line with values where the usual row has them.
 func firstRow(head []headLine, usual []content) int {
-	return slices.IndexFunc(head, func(h headLine) bool {
+	fits := func(h headLine) bool {
 		values := 0
 		for i, want := range usual {
 			switch got := h.at(i); {
@@ -193,5 +193,17 @@ func firstRow(head []headLine, usual []content) int {
 		}
 		// Beside a single column of readings, "BlockSize,1250" is a setting.
 		return values > 1 || values == 1 && (h.at(0) != prose || usual[0] == prose)
-	})
+	}
+	first := slices.IndexFunc(head, fits)
+	if first < 0 || usual[0] != blank || head[first].at(0) != prose {
+		return first
+	}
+	// So is "Samples,100,100" beside several, if a header lies between it and the plain rows.
+	plain := slices.IndexFunc(head, func(h headLine) bool { return fits(h) && h.at(0) != prose })
+	for i := plain - 1; i > first; i-- {
+		if head[i].at(0) == prose && head[i].at(1) == prose && !slices.ContainsFunc(head[i].contents, content.isValue) {
+			return i + 1 + slices.IndexFunc(head[i+1:], fits)
+		}
+	}
+	return first
 }

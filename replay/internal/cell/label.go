@@ -164,6 +164,9 @@ func kindOf(words []string) Kind {
 	if len(words) == 0 {
 		return None
 	}
+	if strings.Join(words, "_") == "X_Value" { // LabVIEW's name for it
+		return Time
+	}
 	return kindLetters[strings.TrimRight(strings.ToLower(words[0]), "0123456789")]
 }
 
