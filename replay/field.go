@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"math"
+	"slices"
 
 	"testbedd/replay/internal/cell"
 )
@@ -89,8 +90,7 @@ func (f *field) parse(raw []byte, row [][]byte, line int) (cell.Decimal, cell.Un
 	if f.mark == 0 {
 		f.mark = n.Mark()
 	}
-	// Only where semicolons point to a decimal comma is 1.500 in doubt.
-	if doubt := n.Doubt(); f.mark == 0 && (doubt == ',' || doubt == '.' && f.sheet.separator == ';') {
+	if doubt := n.Doubt(); f.mark == 0 && (doubt == ',' || doubt == '.' && f.mayGroupWithPoints()) {
 		return cell.Decimal{}, f.unit, refuse(line, "the %q in %s could mark decimals or thousands; %s", doubt, quote(raw), f.markAdvice())
 	} else if f.mark == 0 {
 		f.mark = doubt
@@ -112,6 +112,17 @@ func (f *field) parse(raw []byte, row [][]byte, line int) (cell.Decimal, cell.Un
 		return d, unit, refuse(line, "%s is not in a unit like %v, as the rest of column %v is; mend or delete the line", quote(raw), f.unit, f.column)
 	}
 	return d, unit, nil
+}
+
+// mayGroupWithPoints reports whether 1.500 is in doubt: semicolons point to a
+// decimal comma, and so does a bare 950 among such numbers.
+func (f *field) mayGroupWithPoints() bool {
+	sep := f.sheet.separator
+	return sep == ';' || sep != ',' && slices.ContainsFunc(f.sheet.sample, func(h headLine) bool {
+		raw := cellAt(h.cells, f.index)
+		_, n := cell.Scan(raw, 0)
+		return n == 3 && len(raw) == 3 && raw[0] > '0'
+	})
 }
 
 func (f *field) advice() string {

@@ -259,6 +259,7 @@ func TestRefusals(t *testing.T) {
 		{name: "numbered tags in turn", text: "time_s,tag_id,power_w¶0,101,1¶0.1,102,2¶1,101,1", want: `--where "tag_id=101"`},
 		{name: "a step that the first column belies", text: "Sample interval,0.1¶X,Power (mW)" + milliwatts, want: "line 1|--period 0.1|--time 1:s"},
 		{name: "a step in an unknown unit", text: "Sample interval (ticks),0.5¶n,Power (mW)¶0,1¶1,1", want: "--period"},
+		{name: "point in doubt among whole numbers", text: "time_s\tpower_uw¶0\t950¶1\t1.250¶2\t870", want: "line 3|--decimal"},
 		{name: "no readings", text: "time,power_w¶10:00:00,¶10:00:01,", want: "every reading is empty"},
 		{name: "columns move", text: influxExport("a,power_mw,1") + ",result,table,_time,_value,_field,a,b,c,d¶,,1,2025-03-04T11:00:00Z,1,power_mw,a,b,c,d", want: "line 8"},
 		{name: "no such sensor", text: "time_s,sensor,power_w¶0,A,1¶1,A,1", opts: Options{Where: []string{"sensor=C"}}, want: `no row has "C"`},
