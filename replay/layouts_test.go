@@ -126,6 +126,7 @@ var layouts = []layout{
 	{name: "a step with its unit beside it", text: "Sample interval,500.0,ms¶n,Power (mW)¶0,1.5¶1,2.25¶2,4"},
 	{name: "a step with its unit in the title", text: "Time interval (ms):,500¶n,Power (mW)¶0,1.5¶1,2.25¶2,4"},
 	{name: "a step that the first column bears out", text: "Sampling Period,0.5¶X,Power (mW)" + milliwatts},
+	{name: "Grafana 6", text: "sep=;¶Series;Time;Value¶bus_v;1741082400000;undefined¶rf.power_mw;1741082400000;1.5¶rf.power_mw;1741082400500;2.25¶rf.power_mw;1741082401000;4"},
 
 	{name: "date and time apart", text: "Datum;Uhrzeit;P [mW]¶04.03.2025;23:59:59,5;1,5¶05.03.2025;00:00:00,0;2,25¶05.03.2025;00:00:00,5;4"},
 	{name: "date and time apart, by flag", text: "2025-03-04 23:59:59.5 1.5¶2025-03-05 00:00:00 2.25¶2025-03-05 00:00:00.5 4", opts: Options{Time: "2", Power: "3:mW"}},

@@ -32,6 +32,7 @@ func TestRules(t *testing.T) {
 		{name: "shared times", rows: "0,1¶0,2¶0,3¶3,4¶6,5¶6,6¶", endS: []float64{1, 2, 3, 6, 7.5, 9}, powerW: []float64{1, 2, 3, 4, 5, 6}, warns: "clock"},
 		{name: "shared times before a gap", rows: "0,1¶1,1¶2,2¶2,3¶500,4¶", endS: []float64{1, 2, 2.5, 3, 500, 501}, powerW: []float64{1, 1, 2, 3, gap, 4}, warns: "clock gap"},
 		{name: "no reading", rows: "0,¶1,2¶2,NaN¶3,#N/A¶4,5¶", endS: []float64{1, 2, 3, 4, 5}, powerW: []float64{gap, 2, gap, gap, 5}, warns: "gap"},
+		{name: "no reading, from JavaScript", rows: "0,1¶1,undefined¶", endS: []float64{1, 2}, powerW: []float64{1, gap}, warns: "gap"},
 		{name: "negative", rows: "0,-1¶1,2¶", endS: []float64{1, 2}, powerW: []float64{0, 2}, warns: "negative"},
 		{name: "all zero", rows: "0,0¶1,0¶", endS: []float64{1, 2}, powerW: []float64{0, 0}, warns: "empty"},
 		{name: "a period ignores the times", rows: "9,1¶3,2¶3,3¶", opts: Options{PeriodS: 0.1}, endS: []float64{.1, .2, .3}, powerW: []float64{1, 2, 3}},

@@ -32,7 +32,7 @@ func (p *parser) findLongForm() error {
 	called := func(names ...string) []column {
 		return p.filter(func(c column) bool { return slices.Contains(names, c.label.Name) && c.label.Unit.Kind == cell.None })
 	}
-	names, values := called("field", "variable", "metric", "quantity", "entity_id"), called("value", "state")
+	names, values := called("field", "variable", "metric", "quantity", "series", "entity_id"), called("value", "state")
 	if len(names) != 1 || len(values) != 1 {
 		return nil
 	}

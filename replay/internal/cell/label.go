@@ -22,7 +22,9 @@ type Label struct {
 var (
 	bracketed = regexp.MustCompile(`[(\[]([^()\[\]]*)[)\]]`)
 	// qualified is a unit with a word that does not change it.
-	qualified = regexp.MustCompile(`(?is)^(?:in |en )?(.*?)(?:[ _,]+(?:rms|dc|avg|mean))?$`)
+	qualified = regexp.MustCompile(`(?is)^(?:in |en )?(.*?)(?:[ _,]+(?:rms|dc|avg|mean|since .*))?$`)
+	// setOff is where a header like "Power, mW" or "P/mW" has its unit.
+	setOff = regexp.MustCompile(`[,/]\s*([^\s,/]{1,4})$`)
 	// gluedUnit ends a word like "powermW" or "CH1V"; camelHump is inside one like "busVoltage".
 	gluedUnit   = regexp.MustCompile(`(\pL{3,}?)(dBm|[munp][WVA])\b|(\pL\d)(m?V)\b`)
 	camelHump   = regexp.MustCompile(`(\p{Ll}{2})(\p{Lu})`)
@@ -35,6 +37,10 @@ var (
 // ParseLabel reads a header such as "Power (mW)", "pwr_nw", "U/V" or "busVoltage".
 func ParseLabel(header string) Label {
 	text := plain(header)
+	// Grafana adds a series' tags in braces.
+	if name, _, tagged := strings.Cut(text, "{"); tagged && ParseLabel(name).Kind != None {
+		text = strings.TrimSpace(name)
+	}
 	capitals := text == strings.ToUpper(text)
 	var l Label
 	outside := bracketed.ReplaceAllStringFunc(text, func(match string) string {
@@ -55,6 +61,9 @@ func ParseLabel(header string) Label {
 		words = l.takeUnit(words, capitals)
 	} else {
 		l.OddUnit = ""
+	}
+	if m := setOff.FindStringSubmatch(text); m != nil && l.Unit.Kind == None && l.OddUnit == "" && l.Kind != None && kindOf(m[1:]) == None {
+		l.OddUnit = m[1]
 	}
 	// A question mark may have been a µ, and "(mW)/cm2" is no power.
 	if l.Unit.Kind != None && (strings.ContainsAny(outside, "?\ufffd") || rescaled.MatchString(text)) {
@@ -129,10 +138,12 @@ func (l *Label) accepts(unit Unit, words []string, i int) bool {
 		return unit.Measures() == l.Kind
 	case unit.Times != 1:
 		return false
+	case unit.Kind == Time && i < len(words)-1:
+		return strings.EqualFold(words[i+1], "since")
 	case word == "a":
 		return i == 0 || !slices.Contains([]string{"channel", "ch", "kanal", "phase", "port", "probe", "input"}, strings.ToLower(words[i-1]))
 	}
-	return i == len(words)-1 || unit.Kind != Time
+	return true
 }
 
 // kindWords are tried in this order: "current time" is a time, and "power

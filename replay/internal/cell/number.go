@@ -39,7 +39,7 @@ func IsMissing(raw []byte) bool {
 		return false
 	}
 	switch strings.ToLower(string(raw)) {
-	case "", "nan", "-nan", "+nan", "-nan(ind)", "na", "n/a", "#n/a", "#nv", "<na>", "null", "none", `\n`, "unknown", "unavailable":
+	case "", "nan", "-nan", "+nan", "-nan(ind)", "na", "n/a", "#n/a", "#nv", "<na>", "null", "none", "undefined", `\n`, "unknown", "unavailable":
 		return true
 	}
 	return false

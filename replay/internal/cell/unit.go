@@ -81,10 +81,14 @@ var wholeUnits = map[string]Unit{
 	"d": {Time, 0, 86400}, "day": {Time, 0, 86400}, "days": {Time, 0, 86400},
 }
 
+// latin spells Russian and Chinese units in Latin letters.
+var latin = strings.NewReplacer("дБм", "dBm", "мин", "min", "мк", "u", "м", "m", "н", "n", "Вт", "W", "В", "V", "А", "A", "с", "s",
+	"毫", "m", "微", "u", "瓦", "W", "伏", "V", "安", "A", "秒", "s")
+
 // ParseUnit reads a unit, or returns the zero Unit. Letter case counts only in
 // the prefix M: MW and Mohm are mega, a time's M is milli, and others are no unit.
 func ParseUnit(text string) Unit {
-	text = plain(text)
+	text = latin.Replace(plain(text))
 	lower := strings.ToLower(text)
 	if unit, ok := wholeUnits[lower]; ok {
 		return unit
