@@ -103,7 +103,7 @@ func TestStampsAgreeWithTime(t *testing.T) {
 }
 
 func TestNotStamps(t *testing.T) {
-	for _, text := range []string{"1.5", "1 2 3", "1.500.000", "2025-02-30", "13/13/2025", "10:61:00", "2025-03-04 25:00", "10:00:00:5", "13:00 PM", "March", "10:00 o'clock"} {
+	for _, text := range []string{"1.5", "1 2 3", "1.500.000", "2025-02-30", "13/13/2025", "10:61:00", "2025-03-04 25:00", "10:00:00:5", "13:00 PM", "March", "10:00 o'clock", "10:00 TEST", "10:00:00 x.m.", "1_2_3", "1741082400000000"} {
 		if stamp, ok := ParseStamp([]byte(text)); ok {
 			t.Errorf("%q reads as %+v", text, stamp)
 		}

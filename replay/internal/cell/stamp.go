@@ -1,6 +1,7 @@
 package cell
 
 import (
+	"bytes"
 	"strings"
 	"sync"
 	"time"
@@ -90,13 +91,13 @@ var monthStarts = sync.OnceValue(func() []int64 {
 // ParseStamp reads the usual spellings of dates and times. The standard
 // library wants each layout named, and there are hundreds.
 func ParseStamp(raw []byte) (Stamp, bool) {
-	if len(raw) < 3 || len(raw) > 64 {
+	if len(raw) < 3 || len(raw) > 96 {
 		return Stamp{}, false
 	}
 	p := stampParser{text: raw, monthAt: -1}
 	for len(p.text) > 0 {
 		if p.text[0] >= utf8.RuneSelf { // such as the narrow space before PM
-			p.text = []byte(plain(Text(p.text)))
+			p.text = []byte(eastAsianDate.Replace(plain(Text(p.text))))
 			if len(p.text) == 0 {
 				break
 			}
@@ -108,6 +109,8 @@ func ParseStamp(raw []byte) (Stamp, bool) {
 	return p.finish()
 }
 
+var eastAsianDate = strings.NewReplacer("年", "-", "月", "-", "日", " ")
+
 type stampParser struct {
 	Stamp
 	text []byte
@@ -115,6 +118,8 @@ type stampParser struct {
 	parts, monthAt int
 	dots, joints   int
 	zoneNs         int64
+	// zoned means that an offset was read.
+	zoned bool
 }
 
 // next takes one number, word or mark.
@@ -127,10 +132,14 @@ func (p *stampParser) next() bool {
 		return p.word()
 	case p.HasClock && (c == '+' || c == '-'):
 		return p.offset()
+	case p.zoned && (c == '(' || c == '['): // the zone's name, after its offset
+		end := p.text[len(p.text)-1]
+		p.text = nil
+		return end == ')' || end == ']'
 	case c == '.':
 		p.dots++
 		p.joints++
-	case c == '-' || c == '/':
+	case c == '-' || c == '/' || c == '_' && p.parts%3 != 0 && p.date[0] >= firstYear:
 		p.joints++
 	case c == ',' && p.monthAt < 0 && p.parts%3 != 0, c != ',' && c != ' ' && c != '_' && c != '[' && c != ']':
 		return false
@@ -167,9 +176,12 @@ func (p *stampParser) number() bool {
 		return value >= 1e7
 	case count == 6 && p.parts == 3 && !p.HasClock: // 100000
 		return p.setClock(value/10000, value/100%100, value%100, p.fraction())
-	case count <= 2 && p.parts == 3 && !p.HasClock && (p.skip('-') || p.skip('.')): // 10-00-00, as in file names
+	case count == 8 && p.parts == 3 && !p.HasClock: // 100000500, with milliseconds
+		last, more := p.digits(2)
+		return more == 1 && p.setClock(value/1e6, value/1e4%100, value/100%100, int64(value%100*10+last)*1e6)
+	case count <= 2 && p.parts == 3 && !p.HasClock && (p.skip('-') || p.skip('.') || p.skip('_')): // 10-00-00, as in file names
 		minute, _ := p.digits(2)
-		ok := p.skip('-') || p.skip('.')
+		ok := p.skip('-') || p.skip('.') || p.skip('_')
 		second, _ := p.digits(2)
 		return ok && p.setClock(value, minute, second, p.fraction())
 	case count > 4 || p.parts == 3:
@@ -185,8 +197,8 @@ func (p *stampParser) clock(first int) bool {
 	if p.skip(':') {
 		third, _ := p.digits(2)
 		if p.skip(':') { // 10:00:00:500
-			millis, count := p.digits(3)
-			return count == 3 && p.setClock(first, second, third, int64(millis)*1e6)
+			part, count := p.digits(9)
+			return count%3 == 0 && p.setClock(first, second, third, int64(part)*int64(tens[9-count]))
 		}
 		return p.setClock(first, second, third, p.fraction())
 	}
@@ -220,6 +232,7 @@ func (p *stampParser) offset() bool {
 	if !p.skip(sign) {
 		return false
 	}
+	p.zoned = true
 	hours, _ := p.digits(2)
 	p.skip(':')
 	minutes, _ := p.digits(2)
@@ -246,6 +259,9 @@ func (p *stampParser) word() bool {
 	}
 	raw := p.text[:n]
 	p.text = p.text[n:]
+	if n == 1 && p.HasClock && p.skipDottedM() {
+		raw, n = []byte{raw[0], 'm'}, 2
+	}
 	if n == 1 {
 		return raw[0]|0x20 == 't' && p.parts == 3 || raw[0]|0x20 == 'z' && p.HasClock
 	}
@@ -274,7 +290,20 @@ func (p *stampParser) word() bool {
 		p.parts++
 		return true
 	}
-	return weekdays[short]
+	// Any other zone, such as HKT, counts as none.
+	return weekdays[short] || p.HasClock && p.parts > 0 && (n == 3 || n == 4) && raw[n-1] == 'T' && bytes.Equal(raw, bytes.ToUpper(raw))
+}
+
+// skipDottedM takes the rest of "p.m." or "p. m.".
+func (p *stampParser) skipDottedM() bool {
+	rest := plain(Text(p.text))
+	for _, tail := range []string{".m.", ". m."} {
+		if len(rest) >= len(tail) && strings.EqualFold(rest[:len(tail)], tail) {
+			p.text = []byte(rest[len(tail):])
+			return true
+		}
+	}
+	return false
 }
 
 func (p *stampParser) finish() (Stamp, bool) {
