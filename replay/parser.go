@@ -194,8 +194,7 @@ func (p *parser) readRow() (s sample, wanted bool, err error) {
 // isText reports whether the latest line is a note or a total, and not a damaged row.
 func (p *parser) isText() bool {
 	raw := cellAt(p.cells, p.anchor.index)
-	startsAsNumber := len(raw) > 0 && raw[0]-'0' <= 9
-	return !startsAsNumber && !contentOf(raw).isValue() && p.report.Rows > 0
+	return !startsAsNumber(raw) && !contentOf(raw).isValue() && p.report.Rows > 0
 }
 
 // isCut judges a last line without a line end. One that is whole as far as can be

@@ -104,8 +104,8 @@ func splitHead(head []headLine, s separator) []headLine {
 // findSeparator picks the separator that leaves the most text in cells that are
 // values, of those that divide most such lines. It looks at the head's end,
 // which is past any titles.
-func findSeparator(head []headLine, decimalComma bool) separator {
-	head = slices.DeleteFunc(slices.Clone(head), func(h headLine) bool { return h.comment || !bytes.ContainsAny(h.text, "0123456789") })
+func findSeparator(all []headLine, decimalComma bool) separator {
+	head := slices.DeleteFunc(slices.Clone(all), func(h headLine) bool { return h.comment || !bytes.ContainsAny(h.text, "0123456789") })
 	head = head[max(len(head)-2*footLines, 0):]
 	best, most := wideSpaces, 0
 	for _, s := range separators {
@@ -132,8 +132,40 @@ func findSeparator(head []headLine, decimalComma bool) separator {
 	if best == '\t' && tabsAlign(splitHead(head, best)) {
 		return wideSpaces
 	}
+	// Spacing finds values in the pieces of a time that cannot be read whole.
+	for _, s := range separators {
+		if best.isSpacing() && !s.isSpacing() && (s != ',' || !decimalComma) && headerShows(all, s) {
+			return s
+		}
+	}
 	return best
 }
+
+// headerShows reports whether s divides a line into the names of several
+// quantities, and most lines below it into as many cells.
+func headerShows(head []headLine, s separator) bool {
+	for i, h := range head[:min(len(head), footLines)] {
+		cells, known := s.split(nil, h.text), 0
+		for _, raw := range cells {
+			if text := cell.Text(raw); len(cells) > 1 && cell.ParseLabel(text).Kind != cell.None && cell.OnlyUnit(text).Kind == cell.None && !startsAsNumber(raw) {
+				known++
+			}
+		}
+		if known < 2 || h.comment {
+			continue
+		}
+		alike := 0
+		for _, row := range head[i+1:] {
+			if below := s.split(nil, row.text); len(below) == len(cells) && slices.ContainsFunc(below, func(raw []byte) bool { return contentOf(raw) == numeric }) {
+				alike++
+			}
+		}
+		return 2*alike > len(head)-i-1
+	}
+	return false
+}
+
+func startsAsNumber(raw []byte) bool { return len(raw) > 0 && raw[0]-'0' <= 9 }
 
 // tabsAlign reports whether rows differ in their count of tabs, but not of filled cells.
 func tabsAlign(head []headLine) bool {
