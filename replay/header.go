@@ -144,6 +144,9 @@ func (s *sheet) align(line headLine) []string {
 		text = bytes.TrimLeft(text, "#%/ ")
 	}
 	cells := s.separator.split(nil, text)
+	if len(cells) == s.needed-1 && s.hasRowNames(line) {
+		return s.place(slices.Insert(cells, 0, nil), nil)
+	}
 	if !s.separator.isSpacing() && len(cells) >= s.needed {
 		// A header like "Power, mW" has more cells than the rows below it.
 		for i := len(cells) - 1; i > 0 && len(cells) > len(s.sample[0].cells); i-- {
@@ -169,6 +172,18 @@ func (s *sheet) align(line headLine) []string {
 		}
 	}
 	return nil
+}
+
+// hasRowNames reports whether the rows start with an index that a header leaves
+// out. R quotes that index, unlike its numbers, and pandas indents the header past it.
+func (s *sheet) hasRowNames(header headLine) bool {
+	first := s.sample[0].text
+	if s.columns[0].usual != numeric || s.risingStep(s.columns[0]) < 1 || header.comment {
+		return false
+	}
+	quoted := first[0] == '"' && !bytes.HasSuffix(trim(first), []byte(`"`))
+	indent := len(header.text) - len(bytes.TrimLeft(header.text, " "))
+	return quoted || s.separator.isSpacing() && first[0] != ' ' && indent > len(s.sample[0].cells[0])
 }
 
 // filledColumns lists the columns that are not blank. With joined, it leaves out

@@ -129,6 +129,9 @@ var layouts = []layout{
 	{name: "Grafana 6", text: "sep=;¶Series;Time;Value¶bus_v;1741082400000;undefined¶rf.power_mw;1741082400000;1.5¶rf.power_mw;1741082400500;2.25¶rf.power_mw;1741082401000;4"},
 	{name: "times that cannot be read", text: "time,power_uw¶Mar 14 10:00:00,1500¶Mar 14 10:00:00,2250¶Mar 14 10:00:01,4000", opts: byPeriod},
 	{name: "a comma in a spaced header", text: "Time Power, mW¶0 1,5¶0,5 2,25¶1 4,0", opts: byNumbers},
+	{name: "pandas, printed", text: "   time_s  power_mw¶0     0.0      1.50¶1     0.5      2.25¶2     1.0      4.00"},
+	{name: "R's write.table", text: `"time_s" "power_mw"¶"1" 0 1.5¶"2" 0.5 2.25¶"3" 1 4`},
+	{name: "R's write.table, with commas", text: `"time_s","power_mw"¶"1",0,1.5¶"2",0.5,2.25¶"4",1,4`},
 
 	{name: "date and time apart", text: "Datum;Uhrzeit;P [mW]¶04.03.2025;23:59:59,5;1,5¶05.03.2025;00:00:00,0;2,25¶05.03.2025;00:00:00,5;4"},
 	{name: "date and time apart, by flag", text: "2025-03-04 23:59:59.5 1.5¶2025-03-05 00:00:00 2.25¶2025-03-05 00:00:00.5 4", opts: Options{Time: "2", Power: "3:mW"}},
@@ -271,6 +274,7 @@ func TestRefusals(t *testing.T) {
 		{name: "a step in an unknown unit", text: "Sample interval (ticks),0.5¶n,Power (mW)¶0,1¶1,1", want: "--period"},
 		{name: "point in doubt among whole numbers", text: "time_s\tpower_uw¶0\t950¶1\t1.250¶2\t870", want: "line 3|--decimal"},
 		{name: "times that cannot be read", text: "time,power_uw¶Mar 14 10:00:00,1500¶Mar 14 10:00:01,2250", want: `"power_uw"|--period`},
+		{name: "a header one name short", text: "time_s,power_mw¶0,1.5,20¶1,2.25,20¶2,4,20", want: "line 1|3 columns"},
 		{name: "no readings", text: "time,power_w¶10:00:00,¶10:00:01,", want: "every reading is empty"},
 		{name: "columns move", text: influxExport("a,power_mw,1") + ",result,table,_time,_value,_field,a,b,c,d¶,,1,2025-03-04T11:00:00Z,1,power_mw,a,b,c,d", want: "line 8"},
 		{name: "no such sensor", text: "time_s,sensor,power_w¶0,A,1¶1,A,1", opts: Options{Where: []string{"sensor=C"}}, want: `no row has "C"`},
