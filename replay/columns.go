@@ -2,6 +2,7 @@ package replay
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -122,9 +123,9 @@ func (s *sheet) only(r role, found []column) (column, error) {
 		advice += "; if the numbers hold commas, save the file with semicolons instead"
 		fallthrough
 	case s.misfit > 0:
-		return column{}, refuse(s.misfit, "this line does not name the %d columns below it, so the %s is unknown; %s", s.needed, r.name, advice)
-	case r == timeRole:
-		advice += "; name the readings too, as in --time 1:ms --power 2:mW"
+		return column{}, refuse(s.misfit, "this line does not name the %s below it, so the %s is unknown; %s", count(int64(s.needed), "column"), r.name, advice)
+	case r == timeRole && s.key().index+1 < s.needed:
+		advice += fmt.Sprintf("; name the readings too, as in --time %d:ms --power %d:mW", s.key().index+1, s.needed)
 	}
 	return column{}, refuse(s.firstLine, "there is no header, so the %s is unknown; %s", r.name, advice)
 }

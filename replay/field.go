@@ -109,7 +109,11 @@ func (f *field) parse(raw []byte, row [][]byte, line int) (cell.Decimal, cell.Un
 	case unit.Kind == cell.None && (!f.ownUnits || d.Digits == 0):
 		return d, f.unit, nil
 	case unit.Kind != f.unit.Kind:
-		return d, unit, refuse(line, "%s is not in a unit like %v, as the rest of column %v is; mend or delete the line", quote(raw), f.unit, f.column)
+		advice := "mend or delete the line"
+		if f.flag != "" && unit.Kind != cell.None {
+			advice += ", or choose one quantity's rows with --where COL=VALUE"
+		}
+		return d, unit, refuse(line, "%s is not in a unit like %v, as the rest of column %v is; %s", quote(raw), f.unit, f.column, advice)
 	}
 	return d, unit, nil
 }

@@ -132,6 +132,9 @@ var layouts = []layout{
 	{name: "pandas, printed", text: "   time_s  power_mw¶0     0.0      1.50¶1     0.5      2.25¶2     1.0      4.00"},
 	{name: "R's write.table", text: `"time_s" "power_mw"¶"1" 0 1.5¶"2" 0.5 2.25¶"3" 1 4`},
 	{name: "R's write.table, with commas", text: `"time_s","power_mw"¶"1",0,1.5¶"2",0.5,2.25¶"4",1,4`},
+	{name: "one of two quantities", text: "time_s,sensor,value,unit¶0,bus,2,V¶0,rf,1.5,mW¶0.5,bus,2,V¶0.5,rf,2.25,mW¶1,rf,4,mW", opts: Options{Where: []string{"sensor=rf"}}},
+	{name: "a line for each quantity", text: "Bus Voltage:   2.00 V¶Power:         1.50 mW¶¶Bus Voltage:   2.00 V¶Power:         2.25 mW¶¶Bus Voltage:   2.00 V¶Power:         4.00 mW",
+		opts: Options{PeriodS: 0.5, Where: []string{"1=Power:"}}},
 
 	{name: "date and time apart", text: "Datum;Uhrzeit;P [mW]¶04.03.2025;23:59:59,5;1,5¶05.03.2025;00:00:00,0;2,25¶05.03.2025;00:00:00,5;4"},
 	{name: "date and time apart, by flag", text: "2025-03-04 23:59:59.5 1.5¶2025-03-05 00:00:00 2.25¶2025-03-05 00:00:00.5 4", opts: Options{Time: "2", Power: "3:mW"}},
@@ -275,6 +278,8 @@ func TestRefusals(t *testing.T) {
 		{name: "point in doubt among whole numbers", text: "time_s\tpower_uw¶0\t950¶1\t1.250¶2\t870", want: "line 3|--decimal"},
 		{name: "times that cannot be read", text: "time,power_uw¶Mar 14 10:00:00,1500¶Mar 14 10:00:01,2250", want: `"power_uw"|--period`},
 		{name: "a header one name short", text: "time_s,power_mw¶0,1.5,20¶1,2.25,20¶2,4,20", want: "line 1|3 columns"},
+		{name: "quantities in turn", text: "time_s,sensor,value,unit¶0,rf,1.5,mW¶0,bus,2,V¶1,rf,2,mW", want: "line 3|--where"},
+		{name: "no header, and settings beside the rows", text: "Record Length,3,,0,1,¶,,,1,2,¶,,,2,3,", want: "--time 4:ms --power 5:mW"},
 		{name: "no readings", text: "time,power_w¶10:00:00,¶10:00:01,", want: "every reading is empty"},
 		{name: "columns move", text: influxExport("a,power_mw,1") + ",result,table,_time,_value,_field,a,b,c,d¶,,1,2025-03-04T11:00:00Z,1,power_mw,a,b,c,d", want: "line 8"},
 		{name: "no such sensor", text: "time_s,sensor,power_w¶0,A,1¶1,A,1", opts: Options{Where: []string{"sensor=C"}}, want: `no row has "C"`},

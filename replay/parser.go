@@ -60,18 +60,20 @@ func newParser(r io.Reader, opts Options) (*parser, error) {
 	}
 	p := &parser{sheet: s, opts: opts, taken: map[int]role{}, anchor: s.key()}
 	s.onComment = p.readComment
-	if err = p.findClock(); err == nil {
+	free, err := p.findFilters()
+	if err == nil {
+		err = p.findClock()
+	}
+	if err == nil {
 		err = p.findLongForm()
 	}
 	if err == nil && p.long == nil {
 		err = p.findMeter()
 	}
-	if err == nil {
-		err = p.findSeries()
-	}
 	if err != nil {
 		return nil, err
 	}
+	p.findSeries(free)
 	if p.clock != nil {
 		p.anchor = p.clock.column
 	}

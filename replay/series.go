@@ -139,21 +139,34 @@ type series struct {
 var seriesNames = strings.Fields("id sensor device node board host channel ch rail antenna address addr entity bench run " +
 	"tag tags table series name measurement")
 
-func (p *parser) findSeries() error {
+// findFilters reads --where, and leaves the other rows out of the sample, since
+// their units may differ. It returns the columns that it names.
+func (p *parser) findFilters() (map[int]bool, error) {
 	free := map[int]bool{}
 	for _, where := range p.opts.Where {
 		name, value, ok := strings.Cut(where, "=")
 		if !ok {
-			return refuse(0, "--where is %s; write COL=VALUE, such as sensor=A", quote(where))
+			return nil, refuse(0, "--where is %s; write COL=VALUE, such as sensor=A", quote(where))
 		}
 		c, err := p.named("--where", name)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if free[c.index] = true; value != "*" {
 			p.filters = append(p.filters, &series{column: c, want: []byte(strings.TrimSpace(value))})
 		}
 	}
+	wanted := slices.DeleteFunc(slices.Clone(p.sample), func(h headLine) bool {
+		return slices.ContainsFunc(p.filters, func(f *series) bool { return !bytes.Equal(cellAt(h.cells, f.index), f.want) })
+	})
+	if len(wanted) > 0 {
+		p.sample = wanted
+	}
+	return free, nil
+}
+
+// findSeries sets up p.series, but for the columns that --where names.
+func (p *parser) findSeries(free map[int]bool) {
 	for _, c := range p.columns {
 		_, taken := p.taken[c.index]
 		name := strings.TrimSuffix(strings.TrimSuffix(c.label.Name, "_id"), "_name")
@@ -163,7 +176,6 @@ func (p *parser) findSeries() error {
 		}
 	}
 	p.series = slices.DeleteFunc(p.series, func(s *series) bool { return free[s.index] })
-	return nil
 }
 
 // hasFewValues reports whether a column's first rows hold a few names or whole
