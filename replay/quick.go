@@ -9,7 +9,7 @@ import (
 // quickFields returns each column's field, with nil for one that is not in use.
 // It returns none if the file's layout rules out readQuick.
 func (p *parser) quickFields() []*field {
-	if p.separator.isSpacing() || p.long != nil || len(p.filters) > 0 || p.clock != nil && p.clock.stamps {
+	if p.separator.isSpacing() || p.rewrite != nil || p.long != nil || len(p.filters) > 0 || p.clock != nil && p.clock.stamps {
 		return nil
 	}
 	fields := make([]*field, len(p.columns))

@@ -18,6 +18,8 @@ type sheet struct {
 	format    Format
 	separator separator
 	columns   []column
+	// rewrite is set for a serial monitor's log.
+	rewrite rewriter
 	// needed counts the cells up to a row's last value.
 	needed int
 	// sample holds the first rows.
@@ -91,6 +93,7 @@ func openSheet(r io.Reader, mark byte) (*sheet, error) {
 	if slices.ContainsFunc(head, func(h headLine) bool { return !utf8.Valid(h.text) }) {
 		s.format.Encoding = "Windows-1252"
 	}
+	head, s.rewrite = findMonitor(head, mark == ',')
 	if err := s.layOut(head, findSeparator(head, mark == ',')); err != nil {
 		return nil, err
 	}
@@ -113,7 +116,9 @@ func (s *sheet) layOut(head []headLine, sep separator) error {
 	head = splitHead(head, sep)
 	usual := usualRow(head)
 	first := firstRow(head, usual)
-	if first < 0 {
+	if len(head) == 0 {
+		return refuse(0, "the log holds nothing but times; it needs a reading on each line")
+	} else if first < 0 {
 		return refuse(0, "there are no rows of numbers in the first %s; the file needs a header, such as time_s,power_w, and one sample a line",
 			count(int64(head[len(head)-1].number), "line"))
 	}
@@ -202,10 +207,14 @@ func (s *sheet) provenMark(columns ...column) byte {
 
 // next moves to the next row, past comments and blank lines, or returns io.EOF.
 func (s *sheet) next() error {
-	for idle := 0; idle <= maxIdleBytes; idle += len(s.line) + 1 {
+	for idle := 0; idle <= maxIdleBytes; {
 		var err error
 		if s.line, err = s.lines.next(); err != nil {
 			return err
+		}
+		idle += len(s.line) + 1
+		if s.rewrite != nil {
+			s.line = s.rewrite(s.line)
 		}
 		if s.lines.number < s.firstLine || len(s.line) == 0 {
 			continue
