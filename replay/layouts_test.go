@@ -297,6 +297,8 @@ func TestRefusals(t *testing.T) {
 		{name: "a damaged reading after a terminal's time", text: "10:00:00.000 -> v_v,p_mw¶10:00:00.000 -> 2,ovf¶10:00:01.000 -> 2,1¶10:00:02.000 -> 2,1", want: "line 2|ovf"},
 		{name: "a label changes", text: "t_s=0,in_mw=1¶t_s=1,out_mw=1¶t_s=2,in_mw=1¶t_s=3,in_mw=1", want: "line 2|out_mw"},
 		{name: "a damaged labelled reading", text: "t_s=0,p_mw=ovf¶t_s=1,p_mw=1¶t_s=2,p_mw=1", want: "line 1|ovf"},
+		{name: "a damaged first labelled reading", text: "p_mw=ovf¶p_mw=1¶p_mw=1", opts: byPeriod, want: "line 1|ovf"},
+		{name: "rows with other labels come first", text: "p_w=1¶p_w=1" + strings.Repeat("¶p_mw=1", 6), opts: byPeriod, want: "header"},
 		{name: "no readings", text: "time,power_w¶10:00:00,¶10:00:01,", want: "every reading is empty"},
 		{name: "columns move", text: influxExport("a,power_mw,1") + ",result,table,_time,_value,_field,a,b,c,d¶,,1,2025-03-04T11:00:00Z,1,power_mw,a,b,c,d", want: "line 8"},
 		{name: "no such sensor", text: "time_s,sensor,power_w¶0,A,1¶1,A,1", opts: Options{Where: []string{"sensor=C"}}, want: `no row has "C"`},

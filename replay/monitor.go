@@ -107,8 +107,14 @@ func findLabelled(head []headLine) ([]headLine, rewriter) {
 	fits := func(line []byte) bool { names, _ := splitLabelled(line); return bytes.Equal(names, header) }
 	// The very last lines may be cut short, or be a farewell.
 	for _, h := range slices.Backward(head[max(len(head)-headerLines, 0):]) {
-		if header, _ = splitLabelled(h.text); header == nil || !mostly(head, fits) {
+		var values []byte
+		header, values = splitLabelled(h.text)
+		if !slices.ContainsFunc(bytes.Split(values, []byte{'\t'}), isNumeric) || !mostly(head, fits) {
 			continue
+		}
+		first := slices.IndexFunc(head, func(h headLine) bool { return fits(h.text) })
+		if repeatsLabels(head[:first]) {
+			break
 		}
 		rewrite := func(line []byte) []byte {
 			if names, values := splitLabelled(line); bytes.Equal(names, header) {
@@ -116,10 +122,23 @@ func findLabelled(head []headLine) ([]headLine, rewriter) {
 			}
 			return line
 		}
-		first := slices.IndexFunc(head, func(h headLine) bool { return fits(h.text) })
 		return slices.Concat(head[:first], []headLine{{number: head[first].number, text: header}}, rewriteHead(head[first:], rewrite)), rewrite
 	}
 	return head, nil
+}
+
+// repeatsLabels reports whether two lines in turn have the same labels. Such lines
+// are rows, and must not be passed over as titles.
+func repeatsLabels(head []headLine) bool {
+	var above []byte
+	for _, h := range head {
+		names, _ := splitLabelled(h.text)
+		if names != nil && bytes.Equal(names, above) {
+			return true
+		}
+		above = names
+	}
+	return false
 }
 
 // splitLabelled divides "10:00:00 Bus: 2.0 V, I=1.5mA" into its labels and its
@@ -139,7 +158,6 @@ func splitLabelled(line []byte) (names, values []byte) {
 		}
 		names, values = append(names, '\t'), append(bytes.Clone(lead), '\t')
 	}
-	hasNumber := false
 	for rest := line[at:]; len(rest) > 0; rest = bytes.TrimLeft(rest, between+" ") {
 		mark := bytes.IndexAny(rest, ":="+between)
 		if labelStart(rest) != 0 || mark < 0 || rest[mark] != ':' && rest[mark] != '=' {
@@ -151,11 +169,7 @@ func splitLabelled(line []byte) (names, values []byte) {
 			end = len(rest)
 		}
 		end = valueEnd(rest[:end])
-		hasNumber = hasNumber || contentOf(trim(rest[:end])) == numeric
 		values, rest = append(append(values, trim(rest[:end])...), '\t'), rest[end:]
-	}
-	if !hasNumber {
-		return nil, nil
 	}
 	return names[:len(names)-1], values[:len(values)-1]
 }

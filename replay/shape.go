@@ -156,7 +156,7 @@ func headerShows(head []headLine, s separator) bool {
 		}
 		alike := 0
 		for _, row := range head[i+1:] {
-			if below := s.split(nil, row.text); len(below) == len(cells) && slices.ContainsFunc(below, func(raw []byte) bool { return contentOf(raw) == numeric }) {
+			if below := s.split(nil, row.text); len(below) == len(cells) && slices.ContainsFunc(below, isNumeric) {
 				alike++
 			}
 		}
@@ -164,6 +164,8 @@ func headerShows(head []headLine, s separator) bool {
 	}
 	return false
 }
+
+func isNumeric(raw []byte) bool { return contentOf(raw) == numeric }
 
 func startsAsNumber(raw []byte) bool { return len(raw) > 0 && raw[0]-'0' <= 9 }
 
