@@ -104,6 +104,11 @@ func pointColumns(all []replay.Column) (found [2]replay.Column, err error) {
 		}
 	}
 	for i, name := range []string{"reference", "measured"} {
+		// Beside "measured_ma", neither "Reading #" nor "Sensor error (%)" is meant.
+		withUnit := slices.DeleteFunc(slices.Clone(named[i]), func(c replay.Column) bool { return c.Unit == "" || c.Unit == "%" })
+		if len(withUnit) == 1 {
+			named[i] = withUnit
+		}
 		if len(named[i]) != 1 {
 			return found, fmt.Errorf("exactly one column must be named %s, and %d are; %s", name, len(named[i]), pointsHeader)
 		}
