@@ -178,7 +178,7 @@ func (s *sheet) align(line headLine) []string {
 // out. R quotes that index, unlike its numbers, and pandas indents the header past it.
 func (s *sheet) hasRowNames(header headLine) bool {
 	first := s.sample[0].text
-	if s.columns[0].usual != numeric || s.risingStep(s.columns[0]) < 1 || header.comment {
+	if header.comment || s.columns[0].usual != numeric || s.risingStep(s.columns[0]) < 1 {
 		return false
 	}
 	quoted := first[0] == '"' && !bytes.HasSuffix(trim(first), []byte(`"`))

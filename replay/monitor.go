@@ -158,9 +158,9 @@ func splitLabelled(line []byte) (names, values []byte) {
 		}
 		names, values = append(names, '\t'), append(bytes.Clone(lead), '\t')
 	}
-	for rest := line[at:]; len(rest) > 0; rest = bytes.TrimLeft(rest, between+" ") {
+	for n, rest := 0, line[at:]; len(rest) > 0; n, rest = n+1, bytes.TrimLeft(rest, between+" ") {
 		mark := bytes.IndexAny(rest, ":="+between)
-		if labelStart(rest) != 0 || mark < 0 || rest[mark] != ':' && rest[mark] != '=' {
+		if n == maxColumns || labelStart(rest) != 0 || mark < 0 || rest[mark] != ':' && rest[mark] != '=' {
 			return nil, nil
 		}
 		names, rest = append(append(names, trim(rest[:mark])...), '\t'), trim(rest[mark+1:])
