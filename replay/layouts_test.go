@@ -89,6 +89,8 @@ var layouts = []layout{
 	{name: "PPK2", text: "Timestamp(ms),Current(uA),D0-D7,D0,D1¶0,750,00000000,0,0¶500,1125,10000000,1,0¶1000,2000,XXXXXXXX,X,X", opts: Options{SupplyV: 2}},
 	{name: "Otii", text: "Timestamp (S),Main Current (A),Main Voltage (V),Main Energy (J),UART (TXT)¶0,0.00075,2,0,¶0.5,0.001125,2,0,boot ok¶1,0.002,2,0,"},
 	{name: "Otii, one channel", text: `"Timestamp","Value"¶0,0.00075¶0.5,0.001125¶1,0.002`, opts: Options{SupplyV: 2}, warns: "unit unit"},
+	{name: "Monsoon", text: "Time (s),Main Avg Current (mA),Main Avg Power (mW),Main Avg Voltage (V)¶0,0.75,1.5,2¶0.5,1.125,2.25,2¶1,2,4,2"},
+	{name: "Joulescope statistics", text: "#time,current,voltage,power,charge,energy¶0,0.00075,2,0.0015,0,0¶0.5,0.001125,2,0.00225,1,2¶1,0.002,2,0.004,2,4", warns: "unit unit"},
 	{name: "Joulescope", text: "#time,current,voltage¶0,0.00075,2¶0.5,0.001125,2¶1,0.002,2", warns: "unit unit unit"},
 	{name: "dBm", text: "time_s,rx_dBm¶0,1.7609125905568¶0.5,3.5218251811136¶1,6.0205999132796", warns: "rf"},
 	{name: "Tektronix", text: "Model,MDO3014¶Firmware Version,1.30¶¶Horizontal Units,s¶Horizontal Scale,0.1¶Sample Interval,0.5¶Record Length,3¶" +
