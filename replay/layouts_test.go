@@ -135,8 +135,6 @@ var layouts = []layout{
 	{name: "R's write.table", text: `"time_s" "power_mw"¶"1" 0 1.5¶"2" 0.5 2.25¶"3" 1 4`},
 	{name: "R's write.table, with commas", text: `"time_s","power_mw"¶"1",0,1.5¶"2",0.5,2.25¶"4",1,4`},
 	{name: "one of two quantities", text: "time_s,sensor,value,unit¶0,bus,2,V¶0,rf,1.5,mW¶0.5,bus,2,V¶0.5,rf,2.25,mW¶1,rf,4,mW", opts: Options{Where: []string{"sensor=rf"}}},
-	{name: "a line for each quantity", text: "Bus Voltage:   2.00 V¶Power:         1.50 mW¶¶Bus Voltage:   2.00 V¶Power:         2.25 mW¶¶Bus Voltage:   2.00 V¶Power:         4.00 mW",
-		opts: Options{PeriodS: 0.5, Where: []string{"1=Power:"}}},
 	{name: "Arduino monitor", text: "09:59:59.900 -> INA219 found¶09:59:59.900 -> ¶09:59:59.900 -> bus_v,current_ma¶10:00:00.000 -> 2.00,0.75¶10:00:00.100 -> ¶" +
 		"10:00:00.400 -> bus_v,current_ma¶10:00:00.500 -> 2.00,1.125¶10:00:01.000 -> 2.00,2.00"},
 	{name: "Arduino monitor, whole numbers", text: "10:00:00.000 -> 7,1500¶10:00:00.500 -> 7,2250¶10:00:01.000 -> 7,4000", opts: Options{Power: "3:uW"}},
@@ -149,6 +147,10 @@ var layouts = []layout{
 		"10:00:00.500 -> Bus Voltage: 2.00 V | Temp: 21 C | Current: 1.125 mA¶10:00:01.000 -> Bus Voltage: 2.00 V | Temp: 21 C | Current: 2 mA¶Done", warns: "skipped"},
 	{name: "labelled times", text: "Time: 2025-03-04 10:00:00 Power: 1.5 mW¶Time: 2025-03-04 10:00:00.5 Power: 2.25 mW¶Time: 2025-03-04 10:00:01 Power: 4 mW"},
 	{name: "tags in a column", text: "time_ms,power_uw,tags¶0,1500,gain=2¶500,2250,gain=2¶1000,4000,gain=2"},
+	{name: "a line for each quantity", text: "Hello!¶Range: 32 V¶" + inaBlocks("", "", ""), opts: byPeriod},
+	{name: "a line for each quantity, with times", text: inaBlocks("10:00:00.000 -> ", "10:00:00.500 -> ", "10:00:01.000 -> ")},
+	{name: "a line for each quantity, by its current", text: inaBlocks("", "", ""), opts: Options{PeriodS: 0.5, SupplyV: 2}},
+	{name: "many labelled settings", text: "A: 1¶B: 2¶C: 3¶D: 4¶E: 5¶F: 6¶G: 7¶H: 8¶time_s,power_mw" + milliwatts},
 
 	{name: "date and time apart", text: "Datum;Uhrzeit;P [mW]¶04.03.2025;23:59:59,5;1,5¶05.03.2025;00:00:00,0;2,25¶05.03.2025;00:00:00,5;4"},
 	{name: "date and time apart, by flag", text: "2025-03-04 23:59:59.5 1.5¶2025-03-05 00:00:00 2.25¶2025-03-05 00:00:00.5 4", opts: Options{Time: "2", Power: "3:mW"}},
@@ -169,6 +171,16 @@ func influxExport(tables ...string) string {
 			fmt.Fprintf(&text, ",,%d,2025-03-04T09:00:00Z,2025-03-04T11:00:00Z,2025-03-04T10:00:%sZ,%s,%s,rf,%s¶", i, at, values[j], parts[1], parts[0])
 		}
 		text.WriteString("¶")
+	}
+	return text.String()
+}
+
+// inaBlocks writes the clean trace as INA219 sketches print it, each block's lines after its prefix.
+func inaBlocks(prefixes ...string) string {
+	var text strings.Builder
+	for i, prefix := range prefixes {
+		milliwatts := clean.PowerW[i] * 1000
+		fmt.Fprintf(&text, "%[1]sBus Voltage:   2.00 V¶%[1]sShunt Voltage: 0.10 mV¶%[1]sCurrent:       %.3[2]f mA¶%[1]sPower:         %.2[3]f mW¶%[1]s¶", prefix, milliwatts/2, milliwatts)
 	}
 	return text.String()
 }
@@ -300,7 +312,7 @@ func TestRefusals(t *testing.T) {
 		{name: "a label changes", text: "t_s=0,in_mw=1¶t_s=1,out_mw=1¶t_s=2,in_mw=1¶t_s=3,in_mw=1", want: "line 2|out_mw"},
 		{name: "a damaged labelled reading", text: "t_s=0,p_mw=ovf¶t_s=1,p_mw=1¶t_s=2,p_mw=1", want: "line 1|ovf"},
 		{name: "a damaged first labelled reading", text: "p_mw=ovf¶p_mw=1¶p_mw=1", opts: byPeriod, want: "line 1|ovf"},
-		{name: "rows with other labels come first", text: "p_w=1¶p_w=1" + strings.Repeat("¶p_mw=1", 6), opts: byPeriod, want: "header"},
+		{name: "rows with other labels come first", text: "p_w=1¶p_w=1" + strings.Repeat("¶p_mw=1", 6), opts: byPeriod, want: `"p_w" and "p_mw"`},
 		{name: "no readings", text: "time,power_w¶10:00:00,¶10:00:01,", want: "every reading is empty"},
 		{name: "columns move", text: influxExport("a,power_mw,1") + ",result,table,_time,_value,_field,a,b,c,d¶,,1,2025-03-04T11:00:00Z,1,power_mw,a,b,c,d", want: "line 8"},
 		{name: "no such sensor", text: "time_s,sensor,power_w¶0,A,1¶1,A,1", opts: Options{Where: []string{"sensor=C"}}, want: `no row has "C"`},

@@ -3,15 +3,11 @@ package replay
 import (
 	"bytes"
 	"slices"
-	"unicode"
-	"unicode/utf8"
-
-	"testbedd/replay/internal/cell"
 )
 
 // A serial monitor's log becomes a table once its lines are rewritten. There are
-// two kinds: a table with the terminal's time before each line, and lines that
-// label each of their values.
+// three kinds: a table with the terminal's time before each line, lines that label
+// each of their values, and a labelled line for each quantity.
 
 // rewriter returns a line as a row of a table. The result is valid until the next call.
 type rewriter func(line []byte) []byte
@@ -23,6 +19,9 @@ const stampName = "timestamp"
 // any other file it returns the head as it is, and nil.
 func findMonitor(head []headLine, decimalComma bool) ([]headLine, rewriter) {
 	if table, rewrite := findLabelled(head); rewrite != nil {
+		return table, rewrite
+	}
+	if table, rewrite := findBlocks(head); rewrite != nil {
 		return table, rewrite
 	}
 	return findStamped(head, decimalComma)
@@ -101,6 +100,11 @@ func rewriteHead(head []headLine, rewrite rewriter) []headLine {
 	return table
 }
 
+// underHeader rewrites the head from its first row on, and puts a header above that.
+func underHeader(head []headLine, first int, header []byte, rewrite rewriter) []headLine {
+	return slices.Concat(head[:first], []headLine{{number: head[first].number, text: header}}, rewriteHead(head[first:], rewrite))
+}
+
 // findLabelled makes a header of the labels, if the lines agree on them.
 func findLabelled(head []headLine) ([]headLine, rewriter) {
 	var header []byte
@@ -122,9 +126,47 @@ func findLabelled(head []headLine) ([]headLine, rewriter) {
 			}
 			return line
 		}
-		return slices.Concat(head[:first], []headLine{{number: head[first].number, text: header}}, rewriteHead(head[first:], rewrite)), rewrite
+		return underHeader(head, first, header, rewrite), rewrite
 	}
 	return head, nil
+}
+
+// findBlocks gives the long form to lines that each hold one labelled value, if
+// their labels come again, unlike those of settings.
+func findBlocks(head []headLine) ([]headLine, rewriter) {
+	seen := map[string]int{}
+	for _, h := range head {
+		if _, label, value := splitSingle(h.text); isNumeric(value) {
+			seen[string(label)]++
+		}
+	}
+	recurs := func(line []byte) bool { _, label, _ := splitSingle(line); return seen[string(label)] > 1 }
+	if !mostly(head, func(line []byte) bool { return recurs(line) || isBareStamp(line) }) {
+		return head, nil
+	}
+	first := slices.IndexFunc(head, func(h headLine) bool { return recurs(h.text) })
+	if first < 0 {
+		return head, nil
+	}
+	header := []byte("field\tvalue")
+	if stamp, _, _ := splitSingle(head[first].text); stamp != nil {
+		header = slices.Concat([]byte(stampName+"\t"), header)
+	}
+	rewrite := func(line []byte) []byte {
+		if stamp, label, value := splitSingle(line); label != nil {
+			return slices.Concat(stamp, label, []byte{'\t'}, value)
+		} else if isBareStamp(line) {
+			return nil
+		}
+		return line
+	}
+	return underHeader(head, first, header, rewrite), rewrite
+}
+
+// isBareStamp reports whether a line is a blank one with the terminal's time.
+func isBareStamp(line []byte) bool {
+	_, rest, ok := cutStamp(line)
+	return ok && len(rest) == 0
 }
 
 // repeatsLabels reports whether two lines in turn have the same labels. Such lines
@@ -139,63 +181,4 @@ func repeatsLabels(head []headLine) bool {
 		above = names
 	}
 	return false
-}
-
-// splitLabelled divides "10:00:00 Bus: 2.0 V, I=1.5mA" into its labels and its
-// values, each joined by tabs. Both are nil for any other kind of line.
-func splitLabelled(line []byte) (names, values []byte) {
-	const between = ",;|\t"
-	at := labelStart(line)
-	if at < 0 {
-		return nil, nil
-	}
-	if lead := bytes.TrimRight(trim(line[:at]), between+" ->:"); len(lead) > 0 {
-		if bytes.ContainsAny(lead, between) || contentOf(lead) <= missing {
-			return nil, nil
-		}
-		if contentOf(lead).isStamp() {
-			names = []byte(stampName)
-		}
-		names, values = append(names, '\t'), append(bytes.Clone(lead), '\t')
-	}
-	for n, rest := 0, line[at:]; len(rest) > 0; n, rest = n+1, bytes.TrimLeft(rest, between+" ") {
-		mark := bytes.IndexAny(rest, ":="+between)
-		if n == maxColumns || labelStart(rest) != 0 || mark < 0 || rest[mark] != ':' && rest[mark] != '=' {
-			return nil, nil
-		}
-		names, rest = append(append(names, trim(rest[:mark])...), '\t'), trim(rest[mark+1:])
-		end := bytes.IndexAny(rest, between)
-		if end < 0 {
-			end = len(rest)
-		}
-		end = valueEnd(rest[:end])
-		values, rest = append(append(values, trim(rest[:end])...), '\t'), rest[end:]
-	}
-	return names[:len(names)-1], values[:len(values)-1]
-}
-
-// labelStart returns the place of the first word that starts with a letter, or -1.
-func labelStart(text []byte) int {
-	for i := range text {
-		if r, _ := utf8.DecodeRune(text[i:]); unicode.IsLetter(r) && (i == 0 || bytes.IndexByte([]byte(" \t,;|"), text[i-1]) >= 0) {
-			return i
-		}
-	}
-	return -1
-}
-
-// valueEnd returns where a value and its unit end, if a label follows after spaces alone.
-func valueEnd(text []byte) int {
-	value := bytes.IndexByte(text, ' ')
-	if value < 0 {
-		return len(text)
-	}
-	at := value + labelStart(text[value:])
-	if at < value || !bytes.ContainsAny(text[at:], ":=") {
-		return len(text)
-	}
-	if word, after, _ := bytes.Cut(text[at:], []byte(" ")); labelStart(trim(after)) == 0 && cell.ParseUnit(cell.Text(word)).Kind != cell.None {
-		return at + len(word)
-	}
-	return at
 }

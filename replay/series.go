@@ -89,8 +89,12 @@ func (p *parser) wantsField() (bool, error) {
 	}
 	l.chosen = append([]byte{}, raw...)
 	l.value.header, l.value.label, l.value.unit = name, label, label.Unit
-	if l.value.ownUnits = l.value.unitsBeside; l.value.unitsBeside {
-		l.value.unit = cell.OnlyUnit(cell.Text(cellAt(p.cells, l.value.index+1)))
+	n, _ := cell.ParseNumber(cellAt(p.cells, l.value.index))
+	if l.value.unitsBeside {
+		n.Unit = cell.OnlyUnit(cell.Text(cellAt(p.cells, l.value.index+1)))
+	}
+	if l.value.ownUnits = n.Unit.Kind != cell.None; l.value.ownUnits {
+		l.value.unit = n.Unit
 	}
 	return true, p.adopt(l.value, l.role, l.unit)
 }
