@@ -100,9 +100,10 @@ func rewriteHead(head []headLine, rewrite rewriter) []headLine {
 	return table
 }
 
-// underHeader rewrites the head from its first row on, and puts a header above that.
+// underHeader rewrites the head from its first row on, and puts a header in place of
+// the titles, since one of them could pass for a better header.
 func underHeader(head []headLine, first int, header []byte, rewrite rewriter) []headLine {
-	return slices.Concat(head[:first], []headLine{{number: head[first].number, text: header}}, rewriteHead(head[first:], rewrite))
+	return append([]headLine{{number: head[first].number, text: header}}, rewriteHead(head[first:], rewrite)...)
 }
 
 // findLabelled makes a header of the labels, if the lines agree on them.

@@ -203,7 +203,7 @@ func (p *parser) isText() bool {
 // seen is kept, with a warning if its last reading is shorter than the one above.
 func (p *parser) isCut(s sample, wanted bool, err error) bool {
 	if err != nil || !wanted {
-		return err != nil && !p.isText()
+		return err != nil && (p.long != nil || !p.isText())
 	}
 	if p.lastLength == 0 {
 		return false

@@ -229,6 +229,13 @@ func TestCounterAsLargeAsAnEpoch(t *testing.T) {
 	}
 }
 
+func TestLongFormCutInAName(t *testing.T) {
+	trace, report := mustRead(t, strings.NewReader(strings.ReplaceAll(inaBlocks("", "", ""), "¶", "\n")+"Bus Vol"), byPeriod)
+	if wantTrace(t, trace, clean); warningKinds(report) != "cut" {
+		t.Errorf("warnings %v", report.Warnings)
+	}
+}
+
 func TestLevelsWithoutTheirUnit(t *testing.T) {
 	_, report := mustRead(t, file("time_s,rx_power¶0,-12¶1,-9"), Options{})
 	if warningKinds(report) != "unit negative empty" || !strings.Contains(report.Warnings[1].Message, "--power 2:dBm") {

@@ -124,7 +124,8 @@ func (l *longForm) absent() error {
 	if l.want != "" {
 		return refuse(0, "%s: there is no field %s; the fields are %s", l.role.flag(), quote(l.want), list(names))
 	}
-	return refuse(0, "none of the fields %s is known as the %s; name it with %s FIELD:UNIT, or export with pivot() to multiply a voltage and a current",
+	return refuse(0, "none of the fields %s is known as the %s; name it with %s FIELD:UNIT. A voltage needs --load and a current --supply; "+
+		"to multiply the two, give each a column, as InfluxDB's pivot() does",
 		list(names), l.role.name, l.role.flag())
 }
 
