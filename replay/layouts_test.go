@@ -89,6 +89,8 @@ var layouts = []layout{
 	{name: "PPK2", text: "Timestamp(ms),Current(uA),D0-D7,D0,D1¶0,750,00000000,0,0¶500,1125,10000000,1,0¶1000,2000,XXXXXXXX,X,X", opts: Options{SupplyV: 2}},
 	{name: "Otii", text: "Timestamp (S),Main Current (A),Main Voltage (V),Main Energy (J),UART (TXT)¶0,0.00075,2,0,¶0.5,0.001125,2,0,boot ok¶1,0.002,2,0,"},
 	{name: "Otii, one channel", text: `"Timestamp","Value"¶0,0.00075¶0.5,0.001125¶1,0.002`, opts: Options{SupplyV: 2}, warns: "unit unit"},
+	{name: "Monsoon", text: "Time (s),Main Avg Current (mA),Main Avg Power (mW),Main Avg Voltage (V)¶0,0.75,1.5,2¶0.5,1.125,2.25,2¶1,2,4,2"},
+	{name: "Joulescope statistics", text: "#time,current,voltage,power,charge,energy¶0,0.00075,2,0.0015,0,0¶0.5,0.001125,2,0.00225,1,2¶1,0.002,2,0.004,2,4", warns: "unit unit"},
 	{name: "Joulescope", text: "#time,current,voltage¶0,0.00075,2¶0.5,0.001125,2¶1,0.002,2", warns: "unit unit unit"},
 	{name: "dBm", text: "time_s,rx_dBm¶0,1.7609125905568¶0.5,3.5218251811136¶1,6.0205999132796", warns: "rf"},
 	{name: "Tektronix", text: "Model,MDO3014¶Firmware Version,1.30¶¶Horizontal Units,s¶Horizontal Scale,0.1¶Sample Interval,0.5¶Record Length,3¶" +
@@ -103,7 +105,9 @@ var layouts = []layout{
 		opts: onLoad, warns: "unit unit"},
 	{name: "Keithley", text: "Reading,Unit,Range Digits,Relative Time¶0.00075,Amp DC,1,0¶0.001125,Amp DC,1,0.5¶0.002,Amp DC,1,1", opts: Options{SupplyV: 2}, warns: "unit"},
 	{name: "LabVIEW", text: "Samples,3¶Y_Unit_Label,Volts¶X0,0.0E+0¶Delta_X,0.5¶***End_of_Header***,¶X_Value,Voltage,Comment" + volts,
-		opts: Options{Time: "X_Value:s", LoadOhm: 1000}, warns: "unit"},
+		opts: onLoad, warns: "unit"},
+	{name: "LabVIEW without times", text: "Channels,2,¶Samples,3,3¶Y_Unit_Label,Volts,mA¶X0,0,0¶***End_of_Header***,,¶X_Value,Dev1/ai0,Dev1/ai1,Comment¶,2,0.75¶,2,1.125¶,2,2",
+		opts: byPeriod},
 	{name: "Yokogawa", text: `"Model","DLM"¶"TraceName","CH1"¶"BlockSize",3¶"VUnit","V"¶"HResolution",5.0E-01¶"HOffset",0¶¶,1.224744871391589¶,1.5¶,2`,
 		opts: Options{Voltage: "2:V", LoadOhm: 1000}},
 	{name: "InfluxDB 1 as CSV", text: "name,tags,time,power_mw¶node,,1741082400000000000,1.5¶node,,1741082400500000000,2.25¶node,,1741082401000000000,4"},
@@ -117,6 +121,36 @@ var layouts = []layout{
 		opts: Options{Power: "state:mW"}},
 	{name: "one of two sensors", text: "time_s,sensor,power_mw¶0,A,1.5¶0,B,9¶0.5,A,2.25¶0.5,B,9¶1,A,4", opts: Options{Where: []string{"sensor=A"}}},
 	{name: "all channels", text: "time_s,channel,power_mw¶0,1,1.5¶0.5,2,2.25¶1,1,4", opts: Options{Where: []string{"channel=*"}}},
+	{name: "Keithley source meter", text: "Reading,Unit,Value,Unit,Sense,Time (s)¶0.00075,Amp DC,2,Volt DC,2W,0¶0.001125,Amp DC,2,Volt DC,2W,0.5¶0.002,Amp DC,2,Volt DC,2W,1"},
+	{name: "Keysight multimeter", text: "Sample interval:,0.500000¶Reading #,Reading¶1,0.00075¶2,0.001125¶3,0.002", opts: Options{SupplyV: 2}, warns: "unit"},
+	{name: "the transmitter's power", text: "time_s,tx_power_w,power_state,bus_v,current_ma¶0,3,1,2,0.75¶0.5,3,1,2,1.125¶1,1,1,2,2"},
+	{name: "the transmitter's field", text: influxExport("a,tx_power_mw,9", "a,power_mw,1")},
+	{name: "a step with its unit beside it", text: "Sample interval,500.0,ms¶n,Power (mW)¶0,1.5¶1,2.25¶2,4"},
+	{name: "a step with its unit in the title", text: "Time interval (ms):,500¶n,Power (mW)¶0,1.5¶1,2.25¶2,4"},
+	{name: "a step that the first column bears out", text: "Sampling Period,0.5¶X,Power (mW)" + milliwatts},
+	{name: "Grafana 6", text: "sep=;¶Series;Time;Value¶bus_v;1741082400000;undefined¶rf.power_mw;1741082400000;1.5¶rf.power_mw;1741082400500;2.25¶rf.power_mw;1741082401000;4"},
+	{name: "times that cannot be read", text: "time,power_uw¶Mar 14 10:00:00,1500¶Mar 14 10:00:00,2250¶Mar 14 10:00:01,4000", opts: byPeriod},
+	{name: "a comma in a spaced header", text: "Time Power, mW¶0 1,5¶0,5 2,25¶1 4,0", opts: byNumbers},
+	{name: "pandas, printed", text: "   time_s  power_mw¶0     0.0      1.50¶1     0.5      2.25¶2     1.0      4.00"},
+	{name: "R's write.table", text: `"time_s" "power_mw"¶"1" 0 1.5¶"2" 0.5 2.25¶"3" 1 4`},
+	{name: "R's write.table, with commas", text: `"time_s","power_mw"¶"1",0,1.5¶"2",0.5,2.25¶"4",1,4`},
+	{name: "one of two quantities", text: "time_s,sensor,value,unit¶0,bus,2,V¶0,rf,1.5,mW¶0.5,bus,2,V¶0.5,rf,2.25,mW¶1,rf,4,mW", opts: Options{Where: []string{"sensor=rf"}}},
+	{name: "Arduino monitor", text: "09:59:59.900 -> INA219 found¶09:59:59.900 -> ¶09:59:59.900 -> bus_v,current_ma¶10:00:00.000 -> 2.00,0.75¶10:00:00.100 -> ¶" +
+		"10:00:00.400 -> bus_v,current_ma¶10:00:00.500 -> 2.00,1.125¶10:00:01.000 -> 2.00,2.00"},
+	{name: "Arduino monitor, whole numbers", text: "10:00:00.000 -> 7,1500¶10:00:00.500 -> 7,2250¶10:00:01.000 -> 7,4000", opts: Options{Power: "3:uW"}},
+	{name: "Arduino monitor, one column", text: "10:00:00.000 -> Power (mW)¶10:00:00.000 -> 1.5¶10:00:00.500 -> 2.25¶10:00:01.000 -> 4"},
+	{name: "Tera Term", text: "[2025-03-04 10:00:00.000] t_ms\tp_mw¶[2025-03-04 10:00:00.010] 0\t1.5¶[2025-03-04 10:00:00.530] 500\t2.25¶[2025-03-04 10:00:01.010] 1000\t4",
+		opts: Options{Time: "t_ms"}},
+	{name: "Arduino plotter", text: "Hello!¶5,Power_mW:9¶Bus_V:2.00,Power_mW:1.50¶Bus_V:2.00,Power_mW:2.25¶Bus_V:2.00,Power_mW:4.00", opts: byPeriod},
+	{name: "labelled values", text: "t=0 ms V=2 V I=0.75 mA¶t=500 ms V=2 V I=1125 µA¶t=1000 ms V=2 V I=2 mA"},
+	{name: "labelled values after a time", text: "10:00:00.000 -> Bus Voltage: 2.00 V | Temp: 21 C | Current: 0.75 mA¶" +
+		"10:00:00.500 -> Bus Voltage: 2.00 V | Temp: 21 C | Current: 1.125 mA¶10:00:01.000 -> Bus Voltage: 2.00 V | Temp: 21 C | Current: 2 mA¶Done", warns: "skipped"},
+	{name: "labelled times", text: "Time: 2025-03-04 10:00:00 Power: 1.5 mW¶Time: 2025-03-04 10:00:00.5 Power: 2.25 mW¶Time: 2025-03-04 10:00:01 Power: 4 mW"},
+	{name: "tags in a column", text: "time_ms,power_uw,tags¶0,1500,gain=2¶500,2250,gain=2¶1000,4000,gain=2"},
+	{name: "a line for each quantity", text: "Power\tmonitor¶Range: 32 V¶" + inaBlocks("", "", ""), opts: byPeriod},
+	{name: "a line for each quantity, with times", text: inaBlocks("10:00:00.000 -> ", "10:00:00.500 -> ", "10:00:01.000 -> ")},
+	{name: "a line for each quantity, by its current", text: inaBlocks("", "", ""), opts: Options{PeriodS: 0.5, SupplyV: 2}},
+	{name: "many labelled settings", text: "A: 1¶B: 2¶C: 3¶D: 4¶E: 5¶F: 6¶G: 7¶H: 8¶time_s,power_mw" + milliwatts},
 
 	{name: "date and time apart", text: "Datum;Uhrzeit;P [mW]¶04.03.2025;23:59:59,5;1,5¶05.03.2025;00:00:00,0;2,25¶05.03.2025;00:00:00,5;4"},
 	{name: "date and time apart, by flag", text: "2025-03-04 23:59:59.5 1.5¶2025-03-05 00:00:00 2.25¶2025-03-05 00:00:00.5 4", opts: Options{Time: "2", Power: "3:mW"}},
@@ -137,6 +171,16 @@ func influxExport(tables ...string) string {
 			fmt.Fprintf(&text, ",,%d,2025-03-04T09:00:00Z,2025-03-04T11:00:00Z,2025-03-04T10:00:%sZ,%s,%s,rf,%s¶", i, at, values[j], parts[1], parts[0])
 		}
 		text.WriteString("¶")
+	}
+	return text.String()
+}
+
+// inaBlocks writes the clean trace as INA219 sketches print it, each block's lines after its prefix.
+func inaBlocks(prefixes ...string) string {
+	var text strings.Builder
+	for i, prefix := range prefixes {
+		milliwatts := clean.PowerW[i] * 1000
+		fmt.Fprintf(&text, "%[1]sBus Voltage:   2.00 V¶%[1]sShunt Voltage: 0.10 mV¶%[1]sCurrent:       %.3[2]f mA¶%[1]sPower:         %.2[3]f mW¶%[1]s¶", prefix, milliwatts/2, milliwatts)
 	}
 	return text.String()
 }
@@ -169,6 +213,13 @@ func TestTimeSpellings(t *testing.T) {
 		{"20250304T100000", "20250304T100000.5", "20250304_100001"},
 		{"20250304095959.5", "20250304100000", "20250304100000.5"},
 		{"2025-03-04_10-00-00", "2025-03-04_10-00-00.5", "2025-03-04_10-00-01"},
+		{"2025_03_04_10_00_00", "2025_03_04_10_00_00.5", "2025_03_04_10_00_01"},
+		{"20250304095959750", "20250304100000250", "20250304100000750"},
+		{"14/03/2025 11:59:59.5 a. m.", "14/03/2025 12:00:00 p.\u00a0m.", "14/03/2025 12:00:00.5 P.M."},
+		{"2025年3月31日 23:59:59.5", "2025年4月1日 00:00:00", "2025年4月1日 00:00:00.5"},
+		{"Tue Mar 4 10:00:00 SGT 2025", "2025-03-04 10:00:00.5 SGT", "2025-03-04 10:00:01 SGT"},
+		{"Tue Mar 04 2025 11:00:00 GMT+0100 (Central European Standard Time)", "2025-03-04T12:00:00.5+02:00[Europe/Kyiv]", "2025-03-04 10:00:01"},
+		{"10:00:00:750000", "10:00:01:250000", "10:00:01:750000"},
 		{"23:59:59.5", "00:00:00", "00:00:00:500"},
 		{"59:59.5", "60:00.0", "60:00.5"},
 		{"59:59.5", "00:00.0", "00:00.5"},
@@ -194,7 +245,7 @@ func TestRefusals(t *testing.T) {
 		{name: "JSON lines", text: `{"t":0,"p":1,"x":2}¶{"t":1,"p":2,"x":2}`, want: "JSON"},
 		{name: "one row", text: "time_s,power_w¶0,1", want: "line 2|--period"},
 		{name: "two powers", text: "time_s,power_in_mw,power_out_mw¶0,1,2¶1,1,2", want: "line 1|power_in_mw|power_out_mw|--power"},
-		{name: "a bare power and a level", text: "time_s,power,tx_dbm¶0,1,2¶1,1,2", want: "--power"},
+		{name: "a bare power and a level", text: "time_s,power,rx_dbm¶0,1,2¶1,1,2", want: "--power"},
 		{name: "a level beside volts and amps", text: "time_s,v_v,i_ma,rssi_dbm¶0,1,2,-70¶1,1,2,-70", want: "--power|--voltage"},
 		{name: "two voltages", text: "time_s,bus_v,load_v,current_ma¶0,1,1,2¶1,1,1,2", want: "--voltage"},
 		{name: "two times", text: "date,elapsed_s,power_w¶2025-03-04 10:00:00,0,1¶2025-03-04 10:00:01,1,1", want: "--time"},
@@ -244,6 +295,25 @@ func TestRefusals(t *testing.T) {
 		{name: "overload", text: "time_s,power_w¶0,1¶1,9.9E37¶2,1", want: "line 3|overload"},
 		{name: "sensors in turn", text: "time_s,sensor,power_w¶0,A,1¶0,B,2¶1,A,1", want: `line 4|--where "sensor=A"`},
 		{name: "places in turn", text: "time_s,where,power_w¶0,roof,1¶0.1,desk,2¶1,roof,1¶1.1,desk,2", want: `--where "where=roof"`},
+		{name: "only the transmitter's power", text: "time_s,TxPower (dBm)¶0,30¶1,30", want: "--power"},
+		{name: "a bare signal strength", text: "time_s,RSSI¶0,3¶1,-2", want: "--power 2:dBm"},
+		{name: "a bare signal strength beside volts and amps", text: "time_s,v_v,i_ma,rssi¶0,1,2,-70¶1,1,2,-70", want: "--voltage and --current"},
+		{name: "numbered tags in turn", text: "time_s,tag_id,power_w¶0,101,1¶0.1,102,2¶1,101,1", want: `--where "tag_id=101"`},
+		{name: "a step that the first column belies", text: "Sample interval,0.1¶X,Power (mW)" + milliwatts, want: "line 1|--period 0.1|--time 1:s"},
+		{name: "a step in an unknown unit", text: "Sample interval (ticks),0.5¶n,Power (mW)¶0,1¶1,1", want: "--period"},
+		{name: "point in doubt among whole numbers", text: "time_s\tpower_uw¶0\t950¶1\t1.250¶2\t870", want: "line 3|--decimal"},
+		{name: "times that cannot be read", text: "time,power_uw¶Mar 14 10:00:00,1500¶Mar 14 10:00:01,2250", want: `"power_uw"|--period`},
+		{name: "a header one name short", text: "time_s,power_mw¶0,1.5,20¶1,2.25,20¶2,4,20", want: "line 1|3 columns"},
+		{name: "quantities in turn", text: "time_s,sensor,value,unit¶0,rf,1.5,mW¶0,bus,2,V¶1,rf,2,mW", want: "line 3|--where"},
+		{name: "no header, and settings beside the rows", text: "Record Length,3,,0,1,¶,,,1,2,¶,,,2,3,", want: "--time 4:ms --power 5:mW"},
+		{name: "a terminal's time and the device's", text: "10:00:00.000 -> t_ms,p_mw¶10:00:00.000 -> 0,1¶10:00:01.000 -> 1000,1", want: "could each be the time|--time"},
+		{name: "a terminal's times alone", text: "10:00:00.000 -> ¶10:00:01.000 -> ", want: "nothing but times"},
+		{name: "a damaged reading after a terminal's time", text: "10:00:00.000 -> v_v,p_mw¶10:00:00.000 -> 2,ovf¶10:00:01.000 -> 2,1¶10:00:02.000 -> 2,1", want: "line 2|ovf"},
+		{name: "a label changes", text: "t_s=0,in_mw=1¶t_s=1,out_mw=1¶t_s=2,in_mw=1¶t_s=3,in_mw=1", want: "line 2|out_mw"},
+		{name: "a damaged labelled reading", text: "t_s=0,p_mw=ovf¶t_s=1,p_mw=1¶t_s=2,p_mw=1", want: "line 1|ovf"},
+		{name: "a damaged first labelled reading", text: "p_mw=ovf¶p_mw=1¶p_mw=1", opts: byPeriod, want: "line 1|ovf"},
+		{name: "rows with other labels come first", text: "p_w=1¶p_w=1" + strings.Repeat("¶p_mw=1", 6), opts: byPeriod, want: `"p_w" and "p_mw"`},
+		{name: "no power among the fields", text: "Bus: 2 V¶Current: 1 mA¶Bus: 2 V¶Current: 2 mA", opts: byPeriod, want: `"Bus", "Current"|--load|--supply`},
 		{name: "no readings", text: "time,power_w¶10:00:00,¶10:00:01,", want: "every reading is empty"},
 		{name: "columns move", text: influxExport("a,power_mw,1") + ",result,table,_time,_value,_field,a,b,c,d¶,,1,2025-03-04T11:00:00Z,1,power_mw,a,b,c,d", want: "line 8"},
 		{name: "no such sensor", text: "time_s,sensor,power_w¶0,A,1¶1,A,1", opts: Options{Where: []string{"sensor=C"}}, want: `no row has "C"`},

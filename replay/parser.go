@@ -60,18 +60,20 @@ func newParser(r io.Reader, opts Options) (*parser, error) {
 	}
 	p := &parser{sheet: s, opts: opts, taken: map[int]role{}, anchor: s.key()}
 	s.onComment = p.readComment
-	if err = p.findClock(); err == nil {
+	free, err := p.findFilters()
+	if err == nil {
+		err = p.findClock()
+	}
+	if err == nil {
 		err = p.findLongForm()
 	}
 	if err == nil && p.long == nil {
 		err = p.findMeter()
 	}
-	if err == nil {
-		err = p.findSeries()
-	}
 	if err != nil {
 		return nil, err
 	}
+	p.findSeries(free)
 	if p.clock != nil {
 		p.anchor = p.clock.column
 	}
@@ -194,15 +196,14 @@ func (p *parser) readRow() (s sample, wanted bool, err error) {
 // isText reports whether the latest line is a note or a total, and not a damaged row.
 func (p *parser) isText() bool {
 	raw := cellAt(p.cells, p.anchor.index)
-	startsAsNumber := len(raw) > 0 && raw[0]-'0' <= 9
-	return !startsAsNumber && !contentOf(raw).isValue() && p.report.Rows > 0
+	return !startsAsNumber(raw) && !contentOf(raw).isValue() && p.report.Rows > 0
 }
 
 // isCut judges a last line without a line end. One that is whole as far as can be
 // seen is kept, with a warning if its last reading is shorter than the one above.
 func (p *parser) isCut(s sample, wanted bool, err error) bool {
 	if err != nil || !wanted {
-		return err != nil && !p.isText()
+		return err != nil && (p.long != nil || !p.isText())
 	}
 	if p.lastLength == 0 {
 		return false
@@ -316,7 +317,10 @@ func (p *parser) summarise(r *Report) {
 	}
 	if p.negative.rows > 0 {
 		advice := ""
-		if 2*p.negative.rows > r.Rows {
+		switch most := 2*p.negative.rows > r.Rows; {
+		case most && r.Power != nil && r.Power.UnitFrom == "assumed":
+			advice = "; that is most of them, so if they are levels, give --power " + p.specFor(p.meter.first) + ":dBm"
+		case most:
 			advice = "; that is most of them, so the sensor may be wired backward"
 		}
 		r.warn("negative", p.negative.line, "negative power counts as zero, in %s of %d from here on%s", count(p.negative.rows, "row"), r.Rows, advice)

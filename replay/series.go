@@ -32,7 +32,7 @@ func (p *parser) findLongForm() error {
 	called := func(names ...string) []column {
 		return p.filter(func(c column) bool { return slices.Contains(names, c.label.Name) && c.label.Unit.Kind == cell.None })
 	}
-	names, values := called("field", "variable", "metric", "quantity", "entity_id"), called("value", "state")
+	names, values := called("field", "variable", "metric", "quantity", "series", "entity_id"), called("value", "state")
 	if len(names) != 1 || len(values) != 1 {
 		return nil
 	}
@@ -77,7 +77,7 @@ func (p *parser) wantsField() (bool, error) {
 	}
 	name := cell.Text(raw)
 	label := cell.ParseLabel(name)
-	if l.want == "" && (label.Kind != l.role.kind || label.Has("shunt")) || l.want != "" && !strings.EqualFold(name, l.want) && !sameLabel(label, cell.ParseLabel(l.want)) {
+	if l.want == "" && (label.Kind != l.role.kind || l.role.excludes(label)) || l.want != "" && !strings.EqualFold(name, l.want) && !sameLabel(label, cell.ParseLabel(l.want)) {
 		if len(l.passed) < mostNames {
 			l.passed[string(raw)] = true
 		}
@@ -89,8 +89,12 @@ func (p *parser) wantsField() (bool, error) {
 	}
 	l.chosen = append([]byte{}, raw...)
 	l.value.header, l.value.label, l.value.unit = name, label, label.Unit
-	if l.value.ownUnits = l.value.unitsBeside; l.value.unitsBeside {
-		l.value.unit = cell.OnlyUnit(cell.Text(cellAt(p.cells, l.value.index+1)))
+	n, _ := cell.ParseNumber(cellAt(p.cells, l.value.index))
+	if l.value.unitsBeside {
+		n.Unit = cell.OnlyUnit(cell.Text(cellAt(p.cells, l.value.index+1)))
+	}
+	if l.value.ownUnits = n.Unit.Kind != cell.None; l.value.ownUnits {
+		l.value.unit = n.Unit
 	}
 	return true, p.adopt(l.value, l.role, l.unit)
 }
@@ -120,7 +124,8 @@ func (l *longForm) absent() error {
 	if l.want != "" {
 		return refuse(0, "%s: there is no field %s; the fields are %s", l.role.flag(), quote(l.want), list(names))
 	}
-	return refuse(0, "none of the fields %s is known as the %s; name it with %s FIELD:UNIT, or export with pivot() to multiply a voltage and a current",
+	return refuse(0, "none of the fields %s is known as the %s; name it with %s FIELD:UNIT. A voltage needs --load and a current --supply; "+
+		"to multiply the two, give each a column, as InfluxDB's pivot() does",
 		list(names), l.role.name, l.role.flag())
 }
 
@@ -136,23 +141,37 @@ type series struct {
 }
 
 // seriesNames are the headers of such columns, without any "_id" or "_name".
-var seriesNames = strings.Fields("id sensor device node host channel ch address addr entity bench run tags table name measurement")
+var seriesNames = strings.Fields("id sensor device node board host channel ch rail antenna address addr entity bench run " +
+	"tag tags table series name measurement")
 
-func (p *parser) findSeries() error {
+// findFilters reads --where, and leaves the other rows out of the sample, since
+// their units may differ. It returns the columns that it names.
+func (p *parser) findFilters() (map[int]bool, error) {
 	free := map[int]bool{}
 	for _, where := range p.opts.Where {
 		name, value, ok := strings.Cut(where, "=")
 		if !ok {
-			return refuse(0, "--where is %s; write COL=VALUE, such as sensor=A", quote(where))
+			return nil, refuse(0, "--where is %s; write COL=VALUE, such as sensor=A", quote(where))
 		}
 		c, err := p.named("--where", name)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if free[c.index] = true; value != "*" {
 			p.filters = append(p.filters, &series{column: c, want: []byte(strings.TrimSpace(value))})
 		}
 	}
+	wanted := slices.DeleteFunc(slices.Clone(p.sample), func(h headLine) bool {
+		return slices.ContainsFunc(p.filters, func(f *series) bool { return !bytes.Equal(cellAt(h.cells, f.index), f.want) })
+	})
+	if len(wanted) > 0 {
+		p.sample = wanted
+	}
+	return free, nil
+}
+
+// findSeries sets up p.series, but for the columns that --where names.
+func (p *parser) findSeries(free map[int]bool) {
 	for _, c := range p.columns {
 		_, taken := p.taken[c.index]
 		name := strings.TrimSuffix(strings.TrimSuffix(c.label.Name, "_id"), "_name")
@@ -162,7 +181,6 @@ func (p *parser) findSeries() error {
 		}
 	}
 	p.series = slices.DeleteFunc(p.series, func(s *series) bool { return free[s.index] })
-	return nil
 }
 
 // hasFewValues reports whether a column's first rows hold a few names or whole

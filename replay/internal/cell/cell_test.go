@@ -52,22 +52,23 @@ func TestNotNumbers(t *testing.T) {
 func TestLabels(t *testing.T) {
 	for want, headers := range map[string][]string{
 		"W mW": {"Power (mW)", "power_mw", "P [mW]", "P/mW", "powermW", "PowerMilliwatts", "power in mW", "Power, mW", "mW", "pwr_mw_avg",
-			"mean(power_mw)", "Power (avg) (mW)", "POWER (mW)", "Power (in milliwatts)", "current_power_mw", "功率（mW）", "harvest_mW", "power_milliWatts", "Power Milli-Watt", "p_milli_w"},
+			"mean(power_mw)", "Power (avg) (mW)", "POWER (mW)", "Power (in milliwatts)", "current_power_mw", "功率（mW）", "harvest_mW", "power_milliWatts", "Power Milli-Watt", "p_milli_w",
+			"Мощность, мВт", "功率/毫瓦", `power_mw {run="10s", rail="a"}`, `Value {_field="power_mw"}`},
 		"W uW":  {"Power (µW)", "Power (μW)", "Power (Âµw)", "POWER_UW", "POWER (ΜW)", "power (microwatt)", "power_µw"},
 		"W MW":  {"Power (MW)", "power_MW"},
 		"W W":   {"Power (W)", "POWER_W", "p_w", "Watts", "powerW"},
 		"W dBm": {"RSSI (dBm)", "rx_dbm", "PindBm"},
 		"W ":    {"Power", "Power A", "power_min", "P", "pwr2"},
 		"W ?": {"POWER (MW)", "Power_Mw", "Power M W", "power_u_w", "Power (mW/cm2)", "power_w_m2", "power_mw_x10", "Power (0.1 mW)", "Power (\ufffdW)", "power_?w",
-			"power_raw", "Power (dB)", "power_dbw", "power_mwh", "Power (æW)", "power_10uw", "Power (x1000)", "Power (mW) x10", "Power (mW)/cm2", "Power (mW·h)"},
+			"power_raw", "Power (dB)", "power_dbw", "power_mwh", "Power (æW)", "power_10uw", "Power (x1000)", "Power (mW) x10", "Power (mW)/cm2", "Power (mW·h)", "Power, hp", "P/a.u."},
 		"V V":   {"bus_V", "BusV", "U/V", "Bus Voltage (Volts)", "CH1V", "power supply voltage (V)", "Vrms"},
 		"V mV":  {"VOLTAGE_MV", "Voltage Mv", "shuntVoltage_mV", "CH2mV"},
 		"V ?":   {"Voltage (MV)", "V (counts)", "voltage_adc"},
 		"A A":   {"Current (A)", "current_a", "I [A rms]", "reference_a"},
-		"s s":   {"time_s", "Timestamp (S)", "t/s", "elapsed_seconds", "Second"},
-		"s ms":  {"TIME_MS", "Timestamp(ms)", "millis", "millis()", "time [msec]", "timeMs", "Time (mS)"},
+		"s s":   {"time_s", "Timestamp (S)", "t/s", "elapsed_seconds", "Second", "Время, с", "Time (s since start)", "Seconds since start"},
+		"s ms":  {"TIME_MS", "Timestamp(ms)", "millis", "millis()", "time [msec]", "timeMs", "Time (mS)", "ms since boot", "Время (мс)"},
 		"s min": {"Time (min)", "time_min"},
-		"s ":    {"timestamp", "Current time", "_time"},
+		"s ":    {"timestamp", "Current time", "_time", "Date/Time", "X_Value"},
 		"s ?":   {"Time (m)", "time_ticks", "Time (samples)"},
 		" ":     {"Channel A", "CH1", "D0-D7", "Power factor", "power_mode", "min", "day", "a_value"},
 	} {
@@ -102,7 +103,7 @@ func TestStampsAgreeWithTime(t *testing.T) {
 }
 
 func TestNotStamps(t *testing.T) {
-	for _, text := range []string{"1.5", "1 2 3", "1.500.000", "2025-02-30", "13/13/2025", "10:61:00", "2025-03-04 25:00", "10:00:00:5", "13:00 PM", "March", "10:00 o'clock"} {
+	for _, text := range []string{"1.5", "1 2 3", "1.500.000", "2025-02-30", "13/13/2025", "10:61:00", "2025-03-04 25:00", "10:00:00:5", "13:00 PM", "March", "10:00 o'clock", "10:00 TEST", "10:00:00 x.m.", "1_2_3", "1741082400000000"} {
 		if stamp, ok := ParseStamp([]byte(text)); ok {
 			t.Errorf("%q reads as %+v", text, stamp)
 		}
