@@ -28,7 +28,7 @@ func (r role) flag() string { return "--" + r.name }
 // excludes reports whether a name is of the role's quantity, but not the harvest's:
 // a shunt's voltage measures the current, and a transmitter's power is the cause.
 func (r role) excludes(l cell.Label) bool {
-	return r == voltageRole && l.Has("shunt", "vshunt", "shuntvoltage", "vsh") ||
+	return r == voltageRole && l.Has("shunt", "vshunt", "shuntvoltage", "vsh", "vsense", "vsns", "rsense") ||
 		r == powerRole && l.Has("tx", "txpower", "ptx", "transmit", "transmitted", "transmitter", "eirp")
 }
 

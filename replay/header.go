@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"testbedd/replay/internal/cell"
@@ -172,6 +173,26 @@ func (s *sheet) align(line headLine) []string {
 		}
 	}
 	return nil
+}
+
+// numbersColumns reports whether the first of the rows is the header 0,1,2, which
+// pandas gives to unnamed columns. No row below it has a whole number under the 1,
+// and those rows are many or start from zero themselves.
+func numbersColumns(rows []headLine) bool {
+	const many = 20
+	cells := rows[0].cells
+	index := len(cells) - len(slices.DeleteFunc(slices.Clone(cells), func(raw []byte) bool { return len(raw) == 0 }))
+	if len(rows) < 2 || len(cells) < index+2 {
+		return false
+	}
+	for i, raw := range cells[index:] {
+		if string(raw) != strconv.Itoa(i) {
+			return false
+		}
+	}
+	whole := func(h headLine) bool { _, err := strconv.Atoi(string(cellAt(h.cells, index+1))); return err == nil }
+	start, err := strconv.ParseFloat(string(cellAt(rows[1].cells, index)), 64)
+	return !slices.ContainsFunc(rows[1:], whole) && (len(rows) > many || err == nil && start == 0)
 }
 
 // hasRowNames reports whether the rows start with an index that a header leaves
