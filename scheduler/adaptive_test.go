@@ -3,7 +3,6 @@ package scheduler
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 )
 
@@ -103,20 +102,24 @@ func TestAdaptiveOnUnlikeProcesses(t *testing.T) {
 }
 
 func TestAdaptiveKnowsNoScale(t *testing.T) {
-	powerW := wandering(rand.New(rand.NewPCG(1, 2)), 2000, 40, 1)
-	shareAt := func(watt, second float64) float64 {
-		h := evenSlots(second, slices.Clone(powerW))
-		for i := range h.PowerW {
-			h.PowerW[i] *= watt
+	// One rounding can send a single run another way, so this compares means.
+	const runs = 16
+	shareAt := func(watt, second float64) (mean float64) {
+		for seed := range uint64(runs) {
+			h := evenSlots(second, wandering(rand.New(rand.NewPCG(seed, 2)), 2000, 40, 1))
+			for i := range h.PowerW {
+				h.PowerW[i] *= watt
+			}
+			p := atGain(t, h, 1)
+			p.setup.MinChargeS, p.setup.CapacityJ, p.setup.Switched = 2*second, 300*watt*second, true
+			mean += p.share(t, NewAdaptive(p.setup)) / runs
 		}
-		p := atGain(t, h, 1)
-		p.setup.MinChargeS, p.setup.CapacityJ, p.setup.Switched = 2*second, 300*watt*second, true
-		return p.share(t, NewAdaptive(p.setup))
+		return mean
 	}
 	want := shareAt(1, 1)
-	wantClose(t, "at nanowatts", shareAt(0x1p-30, 1), want, 0.01)
-	wantClose(t, "in milliseconds", shareAt(1, 0x1p-10), want, 0.01)
-	wantClose(t, "in odd units", shareAt(3.7e-6, 41), want, 0.01)
+	wantClose(t, "at nanowatts", shareAt(0x1p-30, 1), want, 0.005)
+	wantClose(t, "in milliseconds", shareAt(1, 0x1p-10), want, 0.005)
+	wantClose(t, "in odd units", shareAt(3.7e-6, 41), want, 0.005)
 }
 
 func TestAdaptiveIsNearlyOptimalOnAConstantHarvest(t *testing.T) {
@@ -168,6 +171,22 @@ func TestTheHorizonBoundsHoarding(t *testing.T) {
 	}
 	if policy.mostJ > 3*horizonS || policy.lastJ > policy.mostJ/1000 {
 		t.Errorf("the store held up to %v J, and %v J after the darkness", policy.mostJ, policy.lastJ)
+	}
+}
+
+// A milliwatt bench beside a real radio gains next to nothing by waiting.
+func TestAWeakSteadyHarvestIsNotHoarded(t *testing.T) {
+	const horizonS, runS = 100, 600
+	for seed := range uint64(24) {
+		rng := rand.New(rand.NewPCG(seed, 8))
+		p := problem{harvest: evenSlots(0.1, wandering(rng, 10*runS, spread(rng, 0.1, 3000), []float64{0, 0.002, 0.1}[seed%3]))}
+		p.modes = []Mode{{DrawW: 60, RateBps: 5000, PacketS: 0.02}}
+		p.setup = Setup{MinChargeS: 0.01, HorizonS: horizonS, DurationS: float64(seed&1) * runS, Switched: seed&2 != 0}
+		p = p.linked(t)
+		policy := &watched{Policy: NewAdaptive(p.setup)}
+		if share := p.share(t, policy); share < 0.98 || policy.mostJ > p.setup.lookAheadS()/2 {
+			t.Errorf("seed %d: %.3f of the optimum, with up to %.0f s of harvest in store", seed, share, policy.mostJ)
+		}
 	}
 }
 

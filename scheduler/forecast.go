@@ -20,6 +20,9 @@ const (
 	// example of. It weighs leastDark, so that even a steady harvest leaves a
 	// reserve, and slowDark more if the level wanders over slowShare of the history.
 	leastDark, slowDark, slowShare = 0.015, 0.15, 0.125
+	// A store that holds the mean harvest of the whole time planned for lowers the
+	// price by these shares, in a run with a known end and in one without.
+	timedHaste, endlessHaste = 0.01, 0.1
 	// A block starts as firstBlockShare of the run, and holds at most
 	// blockStoreShare of the store.
 	firstBlockShare, blockStoreShare = 1.0 / 1024, 0.5
@@ -39,12 +42,17 @@ type forecast struct {
 	past        history
 	persistence persistence
 	limitJ      float64
+	// hastePerS is the share that the price falls by for each second of harvest in store.
+	hastePerS float64
 	// steadyS is how long a reading was last expected to hold, in the median future.
 	steadyS float64
 }
 
 func newForecast(link *Link, s Setup, grainS float64) *forecast {
-	f := &forecast{limitJ: s.limitJ()}
+	f := &forecast{limitJ: s.limitJ(), hastePerS: endlessHaste / s.lookAheadS()}
+	if s.DurationS > 0 {
+		f.hastePerS = timedHaste / s.DurationS
+	}
 	f.persistence.perS = 1 / grainS
 	f.past.link, f.past.reachS = link, reachHorizons*s.lookAheadS()
 	f.past.blockS, f.past.blockJ, f.past.shortestS = grainS, f.limitJ*blockStoreShare, planGrains*grainS
@@ -97,11 +105,23 @@ func (f *forecast) dam(storedJ, powerW, leftS, nearW float64) float64 {
 		lowW, highW = min(lowW, damW), max(highW, damW)
 	}
 	price += (leastDark + slowDark*slow) * (past.price(darkW) - price)
-	damW := past.damAt(price, lowW, highW)
+	damW := f.hasten(past.damAt(price, lowW, highW), price, storedJ)
 	if damW > max(past.link.topDamW, floorW(max(past.high, 1))*richFactor) {
 		return inf
 	}
 	return damW
+}
+
+// hasten raises a dam as the store grows, up to the highest harvest so far. Where
+// the harvest is far below the radio's draw, a joule is worth nearly the same at all
+// times. The least gain would then put sending off to the run's end, or for ever.
+func (f *forecast) hasten(damW, price, storedJ float64) float64 {
+	past := &f.past
+	topW, meanW := floorW(past.high), past.gainJ[past.blocks]/past.spanS()
+	if damW >= topW || meanW <= 0 {
+		return damW
+	}
+	return past.damAt(price/(1+f.hastePerS*storedJ/meanW), damW, topW)
 }
 
 // strided deals the futures evenly spaced shares between zero and one.
