@@ -23,10 +23,10 @@ const (
 	PageWidth   = 7.16 * vg.Inch
 )
 
-const (
-	margin = vg.Length(5)
-	pngDPI = 200
-)
+// Margin is what Save leaves blank at each edge.
+const Margin = vg.Length(5)
+
+const pngDPI = 200
 
 var formats = map[string]func(w, h vg.Length) vg.CanvasWriterTo{
 	".svg": func(w, h vg.Length) vg.CanvasWriterTo { return svgCanvas{vgsvg.New(w, h)} },
@@ -54,7 +54,7 @@ func Save(path string, width, height vg.Length, paint func(draw.Canvas)) error {
 	page := draw.New(canvas)
 	page.SetColor(color.White)
 	page.Fill(page.Path())
-	paint(draw.Crop(page, margin, -margin, margin, -margin))
+	paint(draw.Crop(page, Margin, -Margin, Margin, -Margin))
 	return atomicfile.Write(path, func(w io.Writer) error {
 		_, err := canvas.WriteTo(w)
 		return err

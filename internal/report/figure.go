@@ -27,7 +27,7 @@ const pointsPerEntry = 0.5
 // one another.
 type Figure struct {
 	IDs []string
-	// Panels are among those of [Panels].
+	// Panels are one or more of those of [Panels].
 	Panels []string
 	// FromS and ToS bound the time axis. ToS is zero for the runs' end.
 	FromS, ToS float64
@@ -38,8 +38,9 @@ type Figure struct {
 type subject struct {
 	view.Comparison
 	fromS, toS float64
-	// cropped means that part of the runs lies outside that time, and narrow that the figure fills one column.
-	cropped, narrow bool
+	// cropped means that part of the runs lies outside that time.
+	cropped bool
+	width   vg.Length
 	// faults are those of a single run.
 	faults []record.Event
 }
@@ -61,6 +62,7 @@ func (f Figure) Save(ctx context.Context, path string, s *store.Store) error {
 		}
 		panels = append(panels, p)
 	}
+	panels[0].keys = append(panels[0].keys, unfinished(sub.Runs)...)
 	panels.shareTime(sub.fromS, sub.toS)
 	return figure.Save(path, f.Width, panels.height(f.Width), panels.draw)
 }
@@ -77,7 +79,7 @@ func (f Figure) load(ctx context.Context, s *store.Store) (sub subject, err erro
 		return sub, fmt.Errorf("%w: it would begin at %s, and the record ends at %s", ErrNothingToDraw,
 			quantity.Format(f.FromS, quantity.Second), quantity.Format(sub.toS, quantity.Second))
 	}
-	sub.cropped, sub.narrow = f.FromS > 0 || f.ToS > 0 && f.ToS < sub.toS, f.Width < figure.PageWidth
+	sub.cropped, sub.width = f.FromS > 0 || f.ToS > 0 && f.ToS < sub.toS, f.Width
 	if sub.fromS = f.FromS; f.ToS > 0 {
 		sub.toS = min(sub.toS, f.ToS)
 	}

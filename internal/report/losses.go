@@ -22,6 +22,8 @@ const (
 	rowHeight vg.Length = 13
 	// barHalf is half a bar's thickness, in rows.
 	barHalf = 0.36
+	// nameShare is the most of a figure's width that a row's name takes.
+	nameShare = 0.42
 )
 
 // lossColors are the dashboard's.
@@ -41,14 +43,19 @@ type bar struct {
 	fill     color.Color
 }
 
-func percent(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }
+func percent(share float64) string {
+	if share > 0 && share < 0.0005 {
+		return "<0.1%"
+	}
+	return fmt.Sprintf("%.1f%%", 100*share)
+}
 
 func (s subject) losses() panel {
 	var p panel
 	if len(s.Runs) == 1 {
-		p = waterfall(s.Runs[0], s.narrow)
+		p = waterfall(s.Runs[0], s.width)
 	} else {
-		p = dividedBars(s.Runs)
+		p = dividedBars(s.Runs, s.width)
 	}
 	if s.cropped {
 		p.keys = append(p.keys, key{name: "over the whole run"})
@@ -57,13 +64,13 @@ func (s subject) losses() panel {
 }
 
 // waterfall steps down from the optimum to the last total that was observed.
-func waterfall(run view.Compared, narrow bool) panel {
+func waterfall(run view.Compared, width vg.Length) panel {
 	amount := func(sign string, bits float64) string {
 		words := sign + quantity.Format(bits, quantity.Bit)
 		switch {
-		case run.OptimumBits == 0 || bits == 0:
+		case run.OptimumBits == 0:
 			return words
-		case narrow:
+		case width < figure.PageWidth:
 			return sign + percent(bits/run.OptimumBits)
 		}
 		return labelled(words, percent(bits/run.OptimumBits))
@@ -93,7 +100,7 @@ func waterfall(run view.Compared, narrow bool) panel {
 	} else if run.SentBits != nil {
 		name, label, bits = "sent", run.Labels.Sent, *run.SentBits
 	}
-	p := barPanel(append(rows, whole(name, bits, figure.Blue)))
+	p := barPanel(append(rows, whole(name, bits, figure.Blue)), width)
 	p.keys = []key{
 		{name: labelled("optimum", run.Labels.Optimum), fill: tint(figure.Black, 0.8)},
 		{name: labelled(name, label), fill: figure.Blue},
@@ -104,7 +111,7 @@ func waterfall(run view.Compared, narrow bool) panel {
 }
 
 // dividedBars gives each run a bar as long as its optimum, the best first.
-func dividedBars(runs []view.Compared) panel {
+func dividedBars(runs []view.Compared, width vg.Length) panel {
 	ratio := func(run view.Compared) float64 { return *cmp.Or(run.Ratio, new(0.0)) }
 	var rows []row
 	var labels, shown []string
@@ -120,15 +127,12 @@ func dividedBars(runs []view.Compared) panel {
 		}
 		rows, labels = append(rows, r), append(labels, run.Labels.Ratio)
 	}
-	achieved := key{name: labelled("achieved", labels[0]), fill: figure.Blue}
-	if slices.ContainsFunc(labels, func(label string) bool { return label != labels[0] }) {
-		achieved.name = "achieved"
-		for i := range rows {
-			rows[i].remark = labelled(rows[i].remark, labels[i])
-		}
+	marks, keys := footnotes(key{name: "achieved", fill: figure.Blue}, labels)
+	for i := range rows {
+		rows[i].remark += marks[i]
 	}
-	p := barPanel(rows)
-	p.keys = []key{achieved}
+	p := barPanel(rows, width)
+	p.keys = keys
 	for _, loss := range slices.Backward(runs[0].Losses) {
 		if slices.Contains(shown, loss.Key) {
 			p.keys = append(p.keys, key{name: loss.Name, fill: lossColors[loss.Key]})
@@ -138,19 +142,19 @@ func dividedBars(runs []view.Compared) panel {
 	return p
 }
 
-// barPanel draws rows from the top down. The caller names the axis along them.
-func barPanel(rows []row) panel {
+// barPanel draws rows from the top down, in a figure of a width. The caller names the axis along them.
+func barPanel(rows []row, width vg.Length) panel {
 	p := panel{Plot: figure.New(""), height: vg.Length(len(rows))*rowHeight + tickLabels + axisName}
-	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, 1, 0.5-float64(len(rows)), 0.5
+	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, 0, 0.5-float64(len(rows)), 0.5
 	var ticks plot.ConstantTicks
 	for i, r := range rows {
-		ticks = append(ticks, plot.Tick{Value: float64(-i), Label: r.name})
+		ticks = append(ticks, plot.Tick{Value: float64(-i), Label: figure.Cut(r.name, p.Y.Tick.Label.Font.Size, nameShare*width)})
 		for _, b := range r.bars {
 			p.X.Max = max(p.X.Max, b.from, b.to)
 		}
 		p.right = max(p.right, figure.Text(keySize).Width(r.remark)+keyGap)
 	}
-	p.Y.Tick.Marker, p.Y.Tick.Length = ticks, 0
+	p.X.Max, p.Y.Tick.Marker, p.Y.Tick.Length = cmp.Or(p.X.Max, 1), ticks, 0
 	p.Add(painter(func(c draw.Canvas, x, y func(float64) vg.Length) {
 		for i, r := range rows {
 			middle := float64(-i)

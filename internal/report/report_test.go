@@ -8,9 +8,13 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/plot/vg"
 
 	"testbedd/internal/figure"
 	"testbedd/internal/record"
@@ -18,7 +22,9 @@ import (
 	"testbedd/internal/web/webtest"
 )
 
-// lettering draws a figure as SVG, and returns its texts.
+var fontSize = regexp.MustCompile(`font-size:([\d.]+)px`)
+
+// lettering draws a figure as SVG, and returns its texts. All must lie within the figure.
 func lettering(t *testing.T, s *store.Store, f Figure) []string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "figure.svg")
@@ -30,13 +36,28 @@ func lettering(t *testing.T, s *store.Store, f Figure) []string {
 		t.Fatal(err)
 	}
 	var svg struct {
-		Texts  []string `xml:"g>text"`
+		Texts []struct {
+			X     vg.Length `xml:"x,attr"`
+			Style string    `xml:"style,attr"`
+			Words string    `xml:",chardata"`
+		} `xml:"g>text"`
 		Turned []string `xml:"g>g>text"`
 	}
 	if err := xml.Unmarshal(content, &svg); err != nil || strings.Contains(string(content), "NaN") || strings.Contains(string(content), "Inf") {
 		t.Fatalf("the figure is not sound: %v", err)
 	}
-	return append(svg.Texts, svg.Turned...)
+	texts := svg.Turned
+	for _, text := range svg.Texts {
+		size, err := strconv.ParseFloat(fontSize.FindStringSubmatch(text.Style)[1], 64)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if text.X < 0 || text.X+figure.Text(vg.Length(size)).Width(text.Words) > f.Width {
+			t.Errorf("%q, at %.0f pt, runs off a figure of %.0f pt", text.Words, text.X, f.Width)
+		}
+		texts = append(texts, text.Words)
+	}
+	return texts
 }
 
 func TestFiguresSayWhatTheyShow(t *testing.T) {
@@ -45,19 +66,37 @@ func TestFiguresSayWhatTheyShow(t *testing.T) {
 	meta := webtest.Meta("roof", "adaptive")
 	meta.Basis, meta.SentBasis, meta.Scale = record.Modelled, "", 2
 	modelled := webtest.Node{}.Store(t, s, meta, 1000)
+	meta = webtest.Meta(strings.Repeat("W", 64), "adaptive")
+	meta.Scale = 1000
+	wordy := webtest.Node{Fault: "no answer"}.Store(t, s, meta, 2000)
+	stopped, err := s.Begin(webtest.Meta("lab", "adaptive"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	err = stopped.Append(new(webtest.Node).Next(100))
+	if _, closeErr := stopped.Close(record.Interrupted, "", nil); err != nil || closeErr != nil {
+		t.Fatal(err, closeErr)
+	}
 	for name, c := range map[string]struct {
 		figure       Figure
 		want, absent []string
 	}{
 		"one run": {Figure{IDs: []string{measured}, Panels: Panels, Width: figure.PageWidth},
-			[]string{"Harvest (mW)", "Time (s)", "harvest (measured)", "delivered (measured)", "gap", "fault", "offline optimum (modelled, estimated, 97.5% observed)", "link loss"},
-			[]string{"unknown", "over the whole run"}},
+			[]string{"Harvest (mW)", "Time (s)", "harvest (measured)", "delivered (measured)", "gap", "fault", "offline optimum (modelled, estimated, 97.5% observed)",
+				"optimum's dam (modelled, estimated, 97.5% observed)", "link loss"},
+			[]string{"unknown", "over the whole run", "adaptive: complete"}},
 		"no radio": {Figure{IDs: []string{modelled}, Panels: Panels, Width: figure.PageWidth},
 			[]string{"predicted (modelled, scaled ×2)", "unknown"}, []string{"delivered", "gap", "fault"}},
 		"a part": {Figure{IDs: []string{measured}, Panels: []string{"harvest", "losses"}, FromS: 2, ToS: 4, Width: figure.ColumnWidth},
 			[]string{"2.0", "4.0", "over the whole run"}, []string{"gap", "fault", "Sending"}},
 		"two runs": {Figure{IDs: []string{measured, modelled}, Panels: Panels, Width: figure.PageWidth},
-			[]string{"adaptive on " + webtest.Markup, "adaptive on roof (modelled, scaled ×2)", "Share of the optimum (%)", "Mean harvest (mW)"}, nil},
+			[]string{"adaptive on " + webtest.Markup, "adaptive on roof (modelled, scaled ×2)", "Share of the optimum (%)", "Mean harvest (mW)", "gap"}, nil},
+		"two schedules": {Figure{IDs: []string{measured, modelled}, Panels: []string{"schedule"}, Width: figure.PageWidth},
+			[]string{"adaptive on roof [2]", "[1] measured", "[2] measured, scaled ×2"}, nil},
+		"long names in a column": {Figure{IDs: []string{measured, wordy}, Panels: Panels, Width: figure.ColumnWidth},
+			[]string{"[2] measured, scaled ×1000, estimated (97.5% observed)", "Share of the optimum (%)"}, nil},
+		"long labels in a column": {Figure{IDs: []string{wordy}, Panels: Panels, Width: figure.ColumnWidth}, []string{"0.0%"}, []string{"0 bit"}},
+		"cut short":               {Figure{IDs: []string{stopped.ID()}, Panels: []string{"totals"}, Width: figure.PageWidth}, []string{"adaptive: interrupted"}, nil},
 	} {
 		texts := lettering(t, s, c.figure)
 		for _, text := range slices.Concat(c.want, c.absent) {
@@ -87,6 +126,14 @@ func TestFiguresRefuseWhatTheyCannotShow(t *testing.T) {
 		t.Errorf("the losses of eight runs lack the seventh: %q", texts)
 	}
 	lettering(t, s, Figure{IDs: []string{empty, ids[0]}, Panels: Panels, Width: figure.PageWidth})
+}
+
+func TestBarsFillTheirPanelHoweverFewTheBits(t *testing.T) {
+	for bits, want := range map[float64]float64{0.005: 0.005, 5000: 5000, 0: 1} {
+		if got := barPanel([]row{{bars: []bar{{to: bits}}}}, figure.PageWidth).X.Max; got != want {
+			t.Errorf("the axis for %v bits ends at %v, want %v", bits, got, want)
+		}
+	}
 }
 
 func TestDenseStretchesBecomeTheirDensity(t *testing.T) {

@@ -20,7 +20,7 @@ const (
 	keyGap      vg.Length = 9
 	panelGap    vg.Length = 7
 	axisName    vg.Length = 14
-	pageMargins vg.Length = 10
+	pageMargins           = 2 * figure.Margin
 )
 
 // panel is a plot with its keys above it, where they hide no data.
@@ -104,13 +104,21 @@ func (k key) markWidth() vg.Length {
 
 func (k key) width() vg.Length { return k.markWidth() + figure.Text(keySize).Width(k.name) + keyGap }
 
+// keyRows fills rows of a width with the keys. A key that is longer than a row gets rows of its own.
 func (p panel) keyRows(width vg.Length) (rows [][]key) {
-	var used vg.Length
+	var free vg.Length
 	for _, k := range p.keys {
-		if len(rows) == 0 || used+k.width()-keyGap > width {
-			rows, used = append(rows, nil), 0
+		switch needed := k.width() - keyGap; {
+		case needed <= free:
+			rows[len(rows)-1], free = append(rows[len(rows)-1], k), free-k.width()
+		case needed <= width:
+			rows, free = append(rows, []key{k}), width-k.width()
+		default:
+			for _, line := range figure.Wrap(k.name, keySize, width-k.markWidth()) {
+				k.name = line
+				rows, free, k = append(rows, []key{k}), 0, key{}
+			}
 		}
-		rows[len(rows)-1], used = append(rows[len(rows)-1], k), used+k.width()
 	}
 	return rows
 }
@@ -121,7 +129,6 @@ func drawKeys(c draw.Canvas, row []key, y vg.Length) {
 	for _, k := range row {
 		x -= k.width()
 	}
-	x = max(x, c.Min.X)
 	for _, k := range row {
 		switch {
 		case k.fill != nil:

@@ -1,10 +1,9 @@
 package report
 
 import (
-	"fmt"
 	"image/color"
 	"math"
-	"strings"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
@@ -37,11 +36,6 @@ func runColor(i int) color.NRGBA {
 func runLine(i int, width vg.Length) draw.LineStyle {
 	dashes := [][]vg.Length{nil, {6, 1.2, 1.2, 1.2}, {1.2, 1.2}}
 	return draw.LineStyle{Color: runColor(i), Width: width, Dashes: dashes[i%len(dashes)]}
-}
-
-// labelled puts a label in brackets, without any of its own.
-func labelled(name, label string) string {
-	return fmt.Sprintf("%s (%s)", name, strings.NewReplacer(" (", ", ", ")", "").Replace(label))
 }
 
 // chart is a timed panel in the making.
@@ -111,16 +105,20 @@ func (s subject) oneHarvest() bool { return s.SameHarvest || len(s.Runs) == 1 }
 func (s subject) harvest() panel {
 	c, run, series := newChart(plotHeight), s.Runs[0], s.Series[0]
 	if !s.oneHarvest() {
+		s.markTrouble(c, s.Series)
 		for i, series := range s.Series {
 			c.line(labelled(s.Runs[i].Name, s.Runs[i].Labels.Harvest), steps(series, series.MeanW), runLine(i, 0.6))
 		}
 		return c.finish("Mean harvest", quantity.Watt, 0)
 	}
 	if len(s.Runs) == 1 {
-		s.shade(c, "sending", sending(series, series.Sends, series.SendShare), figure.Blue, 0)
+		name := "sending"
+		if len(stretches(series, series.HiddenShare)) > 0 {
+			name = "sending (harvest unseen)"
+		}
+		s.shade(c, name, sending(series, series.Sends, series.SendShare), figure.Blue, 0)
 	}
-	s.shade(c, "gap", stretches(series, series.GapShare), figure.Black, 1)
-	s.shade(c, "beyond the sensor's range", stretches(series, series.ClippedShare), figure.Purple, 1)
+	s.markTrouble(c, s.Series[:1])
 	if peaks := steps(series, series.MaxW); !series.Raw {
 		c.band(peaks, steps(series, series.MinW), figure.Orange)
 	}
@@ -128,9 +126,20 @@ func (s subject) harvest() panel {
 	if len(s.Runs) == 1 {
 		c.looseLine("policy's dam", steps(series, series.DamW), runLine(0, 0.8))
 	}
-	c.looseLine("optimum's dam", steps(series, series.OptimumDamW), optimumLine)
+	c.looseLine(labelled("optimum's dam", run.Labels.Optimum), steps(series, series.OptimumDamW), optimumLine)
 	s.markFaults(c)
 	return c.finish("Harvest", quantity.Watt, 0)
+}
+
+// markTrouble shades the times at which any of these harvests is missing, or only a floor.
+func (s subject) markTrouble(c *chart, all []store.Series) {
+	var gaps, clipped []stretch
+	for _, series := range all {
+		gaps = slices.Concat(gaps, stretches(series, series.GapShare))
+		clipped = slices.Concat(clipped, stretches(series, series.ClippedShare))
+	}
+	s.shade(c, "gap", gaps, figure.Black, 1)
+	s.shade(c, "beyond the sensor's range", clipped, figure.Purple, 1)
 }
 
 func (s subject) markFaults(c *chart) {
@@ -151,23 +160,31 @@ func (s subject) schedule() panel {
 		name  string
 		color color.NRGBA
 		sends []stretch
+		endS  float64
 	}
+	var harvests []string
+	for i := range s.Series {
+		harvests = append(harvests, s.Runs[i].Labels.Harvest)
+	}
+	marks, keys := footnotes(key{name: "harvest"}, harvests)
 	var lanes []lane
 	for i, series := range s.Series {
-		lanes = append(lanes, lane{s.Runs[i].Name, runColor(i), sending(series, series.Sends, series.SendShare)})
+		lanes = append(lanes, lane{s.Runs[i].Name + marks[i], runColor(i), sending(series, series.Sends, series.SendShare), series.DurationS})
 	}
 	if first := s.Series[0]; s.oneHarvest() && first.OptimumSendShare != nil {
-		name := labelled("offline optimum", s.Runs[0].Labels.Optimum)
-		lanes = append(lanes, lane{name, figure.Black, sending(first, first.OptimumSends, first.OptimumSendShare)})
+		const name = "offline optimum"
+		lanes = append(lanes, lane{name, figure.Black, sending(first, first.OptimumSends, first.OptimumSendShare), first.DurationS})
+		keys = append(keys, key{name: labelled(name, s.Runs[0].Labels.Optimum), fill: figure.Black})
 	}
 	p := newChart(vg.Length(len(lanes))*laneHeight + tickLabels).panel
+	p.keys = keys
 	p.Y.Min, p.Y.Max, p.Y.Label.Text, p.Y.Tick.Marker = 0, 1, "Sending", plot.ConstantTicks{}
 	p.Add(painter(func(c draw.Canvas, x, _ func(float64) vg.Length) {
 		height := (c.Max.Y - c.Min.Y) / vg.Length(len(lanes))
 		for i, lane := range lanes {
 			floor, bar := c.Max.Y-vg.Length(i+1)*height+1.5, height-keySize-4
-			write(c, lane.name, c.Min.X+2, floor+bar+keySize/2+1.5, text.XLeft)
-			fillBox(c, tint(figure.Black, 0.07), c.Min.X, floor, c.Max.X, floor+bar)
+			write(c, figure.Cut(lane.name, keySize, c.Size().X-2), c.Min.X+2, floor+bar+keySize/2+1.5, text.XLeft)
+			fillBox(c, tint(figure.Black, 0.07), c.Min.X, floor, x(min(max(lane.endS, s.fromS), s.toS)), floor+bar)
 			for _, st := range legible(lane.sends, s.fromS, s.toS, c.Max.X-c.Min.X) {
 				fillBox(c, lane.color, x(st.startS), floor, min(x(st.endS)+hairline, c.Max.X), floor+max(bar*vg.Length(min(st.share, 1)), hairline))
 			}
