@@ -28,6 +28,8 @@ const (
 
 	panelHeight = 2.4 * vg.Inch
 	lineHeight  = vg.Length(13)
+	noteSize    = vg.Length(7.5)
+	noteHeight  = vg.Length(10)
 	// legendColumns is how many entries a line of the legend holds.
 	legendColumns = 4
 )
@@ -44,7 +46,8 @@ func (p *Plan) CheckPlot(path string) error {
 }
 
 // Plot draws the throughput and the share of the optimum against the first axis,
-// with a row of panels for each combination of the others. Title may be empty.
+// with a row of panels for each combination of the others, and the notes below
+// them. Title may be empty.
 func (r Result) Plot(path, title string) error {
 	x := Axis{Values: []Setting{{Text: "all traces"}}}
 	if len(r.axes) > 0 {
@@ -57,21 +60,32 @@ func (r Result) Plot(path, title string) error {
 	}
 	legendHeight := lineHeight * vg.Length(1+r.policies/legendColumns)
 	headHeight := legendHeight + 1.5*lineHeight
-	caption := fmt.Sprintf("Modelled, on %d %s traces; means with 95%% confidence intervals", len(r.Rows[0].Trials), r.HarvestBasis)
-	if title != "" {
-		caption = title + ". " + caption
-	}
-	return figure.Save(path, figure.PageWidth, headHeight+panelHeight*vg.Length(len(panels)), func(c draw.Canvas) {
+	notes := figure.Wrap(strings.Join(r.Notes, " "), noteSize, figure.PageWidth-2*figure.Margin)
+	footHeight := noteHeight * (0.5 + vg.Length(len(notes)))
+	return figure.Save(path, figure.PageWidth, headHeight+panelHeight*vg.Length(len(panels))+footHeight, func(c draw.Canvas) {
 		style := figure.Text(9)
 		style.YAlign = text.YTop
-		c.FillText(style, vg.Point{X: c.Min.X, Y: c.Max.Y}, caption)
+		c.FillText(style, vg.Point{X: c.Min.X, Y: c.Max.Y}, r.caption(title))
+		for i, line := range notes {
+			c.FillText(figure.Text(noteSize), vg.Point{X: c.Min.X, Y: c.Min.Y + noteHeight*vg.Length(len(notes)-1-i)}, line)
+		}
 		r.drawLegend(draw.Crop(c, 0, 0, 0, -lineHeight*1.2))
-		tiles := draw.Tiles{Rows: len(panels), Cols: 2, PadX: 14, PadY: 10, PadTop: headHeight}
+		tiles := draw.Tiles{Rows: len(panels), Cols: 2, PadX: 14, PadY: 10, PadTop: headHeight, PadBottom: footHeight}
 		for i, row := range plot.Align(panels, tiles, c) {
 			panels[i][0].Draw(row[0])
 			panels[i][1].Draw(row[1])
 		}
 	})
+}
+
+func (r Result) caption(title string) string {
+	if title != "" {
+		title += ". "
+	}
+	if n := len(r.Rows[0].Trials); n > 1 {
+		return fmt.Sprintf("%sModelled, on %d %s traces; means with 95%% confidence intervals", title, n, r.HarvestBasis)
+	}
+	return fmt.Sprintf("%sModelled, on one %s trace", title, r.HarvestBasis)
 }
 
 var optimumLine = draw.LineStyle{Color: figure.Black, Width: 0.8}
