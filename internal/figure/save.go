@@ -1,7 +1,6 @@
 package figure
 
 import (
-	"bytes"
 	"fmt"
 	"image/color"
 	"io"
@@ -29,7 +28,7 @@ const Margin = vg.Length(5)
 const pngDPI = 200
 
 var formats = map[string]func(w, h vg.Length) vg.CanvasWriterTo{
-	".svg": func(w, h vg.Length) vg.CanvasWriterTo { return svgCanvas{vgsvg.New(w, h)} },
+	".svg": func(w, h vg.Length) vg.CanvasWriterTo { return &svgCanvas{Canvas: vgsvg.New(w, h)} },
 	".pdf": func(w, h vg.Length) vg.CanvasWriterTo { return pdfCanvas{vgpdf.New(w, h)} },
 	".png": func(w, h vg.Length) vg.CanvasWriterTo {
 		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(w, h), vgimg.UseDPI(pngDPI))}
@@ -59,16 +58,4 @@ func Save(path string, width, height vg.Length, paint func(draw.Canvas)) error {
 		_, err := canvas.WriteTo(w)
 		return err
 	})
-}
-
-// svgCanvas names fonts of equal metrics, for readers who lack Liberation Sans.
-type svgCanvas struct{ *vgsvg.Canvas }
-
-func (c svgCanvas) WriteTo(w io.Writer) (int64, error) {
-	var svg bytes.Buffer
-	if _, err := c.Canvas.WriteTo(&svg); err != nil {
-		return 0, err
-	}
-	const family = `style="font-family:Liberation Sans`
-	return io.Copy(w, strings.NewReader(strings.ReplaceAll(svg.String(), family, family+",Arial,Helvetica,sans-serif")))
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 
@@ -41,6 +42,8 @@ type subject struct {
 	// cropped means that part of the runs lies outside that time.
 	cropped bool
 	width   vg.Length
+	// showsHarvest means that one of the panels is the harvest.
+	showsHarvest bool
 	// faults are those of a single run.
 	faults []record.Event
 }
@@ -80,6 +83,7 @@ func (f Figure) load(ctx context.Context, s *store.Store) (sub subject, err erro
 			quantity.Format(f.FromS, quantity.Second), quantity.Format(sub.toS, quantity.Second))
 	}
 	sub.cropped, sub.width = f.FromS > 0 || f.ToS > 0 && f.ToS < sub.toS, f.Width
+	sub.showsHarvest = slices.Contains(f.Panels, "harvest")
 	if sub.fromS = f.FromS; f.ToS > 0 {
 		sub.toS = min(sub.toS, f.ToS)
 	}

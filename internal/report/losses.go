@@ -24,6 +24,8 @@ const (
 	barHalf = 0.36
 	// nameShare is the most of a figure's width that a row's name takes.
 	nameShare = 0.42
+	// negligible stands for a share that would round to nothing.
+	negligible = "<0.1%"
 )
 
 // lossColors are the dashboard's.
@@ -45,7 +47,7 @@ type bar struct {
 
 func percent(share float64) string {
 	if share > 0 && share < 0.0005 {
-		return "<0.1%"
+		return negligible
 	}
 	return fmt.Sprintf("%.1f%%", 100*share)
 }
@@ -67,13 +69,16 @@ func (s subject) losses() panel {
 func waterfall(run view.Compared, width vg.Length) panel {
 	amount := func(sign string, bits float64) string {
 		words := sign + quantity.Format(bits, quantity.Bit)
-		switch {
+		switch share := percent(bits / run.OptimumBits); {
 		case run.OptimumBits == 0:
 			return words
-		case width < figure.PageWidth:
-			return sign + percent(bits/run.OptimumBits)
+		case width >= figure.PageWidth:
+			return labelled(words, share)
+		case share == negligible:
+			return share
+		default:
+			return sign + share
 		}
-		return labelled(words, percent(bits/run.OptimumBits))
 	}
 	whole := func(name string, bits float64, fill color.Color) row {
 		return row{name, amount("", bits), []bar{{0, bits, fill}}}

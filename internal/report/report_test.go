@@ -8,9 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -21,8 +19,6 @@ import (
 	"testbedd/internal/store"
 	"testbedd/internal/web/webtest"
 )
-
-var fontSize = regexp.MustCompile(`font-size:([\d.]+)px`)
 
 // lettering draws a figure as SVG, and returns its texts. All must lie within the figure.
 func lettering(t *testing.T, s *store.Store, f Figure) []string {
@@ -38,7 +34,7 @@ func lettering(t *testing.T, s *store.Store, f Figure) []string {
 	var svg struct {
 		Texts []struct {
 			X     vg.Length `xml:"x,attr"`
-			Style string    `xml:"style,attr"`
+			Width vg.Length `xml:"textLength,attr"`
 			Words string    `xml:",chardata"`
 		} `xml:"g>text"`
 		Turned []string `xml:"g>g>text"`
@@ -48,11 +44,7 @@ func lettering(t *testing.T, s *store.Store, f Figure) []string {
 	}
 	texts := svg.Turned
 	for _, text := range svg.Texts {
-		size, err := strconv.ParseFloat(fontSize.FindStringSubmatch(text.Style)[1], 64)
-		if err != nil {
-			t.Fatal(err)
-		}
-		if text.X < 0 || text.X+figure.Text(vg.Length(size)).Width(text.Words) > f.Width {
+		if text.X < 0 || text.Width <= 0 || text.X+text.Width > f.Width {
 			t.Errorf("%q, at %.0f pt, runs off a figure of %.0f pt", text.Words, text.X, f.Width)
 		}
 		texts = append(texts, text.Words)

@@ -167,6 +167,9 @@ func (s subject) schedule() panel {
 		harvests = append(harvests, s.Runs[i].Labels.Harvest)
 	}
 	marks, keys := footnotes(key{name: "harvest"}, harvests)
+	if s.showsHarvest {
+		marks, keys = make([]string, len(marks)), nil
+	}
 	var lanes []lane
 	for i, series := range s.Series {
 		lanes = append(lanes, lane{s.Runs[i].Name + marks[i], runColor(i), sending(series, series.Sends, series.SendShare), series.DurationS})
