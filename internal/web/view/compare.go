@@ -1,9 +1,11 @@
 package view
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"math"
+	"path/filepath"
+	"regexp"
 	"slices"
 
 	"testbedd/internal/record"
@@ -62,7 +64,11 @@ func Compare(ctx context.Context, s *store.Store, ids []string, w Window) (Compa
 	for i, name := range names(runs) {
 		c.Runs[i].Name = name
 	}
-	for _, run := range runs[:min(len(runs), MaxCharted)] {
+	charted := runs[:min(len(runs), MaxCharted)]
+	if slices.ContainsFunc(runs, func(r record.Run) bool { return r.Status == record.Running }) {
+		w = w.at(slices.MaxFunc(charted, func(a, b record.Run) int { return cmp.Compare(a.DurationS, b.DurationS) }).DurationS)
+	}
+	for _, run := range charted {
 		series, err := s.Series(ctx, run.ID, w.FromS, w.ToS, w.Points)
 		if err != nil {
 			return Comparison{}, err
@@ -79,6 +85,7 @@ func names(runs []record.Run) (all []string) {
 	for _, name := range []func(record.Run) string{
 		func(r record.Run) string { return r.Policy },
 		func(r record.Run) string { return r.Policy + " on " + r.Bench },
+		func(r record.Run) string { return r.Policy + " on " + harvestName(r) },
 		func(r record.Run) string { return r.Policy + " " + r.ID },
 	} {
 		all = nil
@@ -92,11 +99,21 @@ func names(runs []record.Run) (all []string) {
 	return all
 }
 
+func harvestName(r record.Run) string {
+	if r.Trace == "" {
+		return r.Bench
+	}
+	return filepath.Base(r.Trace)
+}
+
 // sameHarvest trusts that two harvests of one length and one optimum are one.
 func sameHarvest(a, b record.Run) bool {
 	near := func(x, y float64) bool { return math.Abs(x-y) <= 1e-9*max(x, y) }
 	return a.OptimumBits > 0 && near(a.DurationS, b.DurationS) && near(a.OptimumBits, b.OptimumBits)
 }
+
+// particulars is the part of a label that differs from run to run, such as " (62% observed)".
+var particulars = regexp.MustCompile(` \(.*?\)`)
 
 func means(runs []record.Run) []Mean {
 	var groups []Mean
@@ -106,13 +123,7 @@ func means(runs []record.Run) []Mean {
 		if run.Ratio == nil || run.Status != record.Complete {
 			continue
 		}
-		group := Mean{Policy: run.Policy, Label: run.Basis.Label()}
-		if run.HarvestScale != 1 {
-			group.Label += fmt.Sprintf(", scaled ×%g", run.HarvestScale)
-		}
-		if run.OptimumEstimated {
-			group.Label += ", estimated"
-		}
+		group := Mean{Policy: run.Policy, Label: particulars.ReplaceAllString(run.Labels().Ratio, "")}
 		if ratios[group] == nil {
 			groups = append(groups, group)
 		} else {

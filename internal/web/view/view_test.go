@@ -47,6 +47,11 @@ func TestCompareNamesRunsAndKnowsOneHarvest(t *testing.T) {
 	s := webtest.Open(t, t.TempDir())
 	a, b := add(t, s, "lab", "adaptive", "", 8), add(t, s, "lab", "dam-guided", "", 8)
 	roof, again := add(t, s, "roof", "adaptive", "", 12), add(t, s, "lab", "adaptive", "", 16)
+	replay := func(trace string, samples int) string {
+		meta := webtest.Meta("lab", "adaptive")
+		meta.Trace = &record.Trace{Name: trace}
+		return webtest.Node{}.Store(t, s, meta, samples)
+	}
 	for _, c := range []struct {
 		ids, names []string
 		same       bool
@@ -54,6 +59,7 @@ func TestCompareNamesRunsAndKnowsOneHarvest(t *testing.T) {
 	}{
 		{[]string{b, a, a[:7]}, []string{"dam-guided", "adaptive"}, true, 0},
 		{[]string{a, roof}, []string{"adaptive on lab", "adaptive on roof"}, false, 1},
+		{[]string{a, replay("data/near.csv", 400), replay("data/far.csv", 600)}, []string{"adaptive on lab", "adaptive on near.csv", "adaptive on far.csv"}, false, 1},
 		{[]string{a, b, again}, []string{"adaptive " + a, "dam-guided " + b, "adaptive " + again}, false, 2},
 	} {
 		got, err := Compare(t.Context(), s, c.ids, Window{Points: 10})
@@ -67,9 +73,35 @@ func TestCompareNamesRunsAndKnowsOneHarvest(t *testing.T) {
 	}
 }
 
+func TestAComparisonFollowsTheEndOfALiveRun(t *testing.T) {
+	s := webtest.Open(t, t.TempDir())
+	long := add(t, s, "lab", "adaptive", "", 20)
+	live, err := s.Begin(webtest.Meta("lab", "dam-guided"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for wantS, ids := range map[float64][]string{15: {long, live.ID()}, 0: {long}} {
+		if got, err := Compare(t.Context(), s, ids, Window{LastS: 5}); err != nil || math.Abs(got.Series[0].StartS-wantS) > 2*webtest.StepS {
+			t.Errorf("the last 5 s of %d runs do not begin at %v s (%v)", len(ids), wantS, err)
+		}
+	}
+	if err := live.Discard(); err != nil {
+		t.Fatal(err)
+	}
+}
+
 func TestMeansKeepBasesAndUnfinishedRunsApart(t *testing.T) {
 	run := func(ratio float64, basis record.Basis, scale float64, status record.Status) record.Run {
 		return record.Run{Policy: "adaptive", Ratio: &ratio, Basis: basis, HarvestScale: scale, Status: status}
+	}
+	inexact := func(observed float64, approximate bool) record.Run {
+		r := run(0.5, record.Measured, 1, record.Complete)
+		r.OptimumEstimated, r.ObservedShare, r.OptimumApproximate = true, observed, approximate
+		return r
+	}
+	if got := means([]record.Run{inexact(0.6, false), inexact(0.7, false), inexact(0.7, true)}); len(got) != 2 ||
+		got[0].Label != "measured, estimated" || got[1].Label != "measured, estimated, approximate" {
+		t.Errorf("got %+v", got)
 	}
 	got := means([]record.Run{
 		run(0.5, record.Measured, 1, record.Complete), run(0.75, record.Measured, 1, record.Complete), run(0.1, record.Measured, 1, record.Failed),
