@@ -87,6 +87,7 @@ func TestDemo(t *testing.T) {
 	step("the list filters, and compares two runs", func(_ *testing.T, p program, page *tab) {
 		page.open(url + "#/runs?policy=adaptive")
 		page.count("tbody tr", 1)
+		page.sees("tbody .trace", "powercast scene")
 		page.showsAsText(webtest.Markup)
 		page.do(chromedp.SetValue("select[name=status]", "failed"))
 		page.sees(".empty", "No run matches")

@@ -27,6 +27,9 @@ func TestAReportOpensFromDisk(t *testing.T) {
 	page.click(".standing a", "adaptive")
 	p.checkRunPage(page, ids["adaptive"])
 	page.sees(".score .chip", "estimated")
+	for _, chart := range []string{"harvest", "schedule", "store", "totals"} {
+		page.sees("[data-chart="+chart+"] .keys", "estimated")
+	}
 	page.sees(".others [data-policy=time-sharing]", "%")
 	page.drag("harvest", 0.5, 0.75)
 	if window := page.window(); window[0] < 9.5 || window[1] > 15.5 {
@@ -72,6 +75,7 @@ func TestFaultsGapsAndUnknownFiguresShow(t *testing.T) {
 	page.open(url + "#/run/" + faulty)
 	p.checkRunPage(page, faulty)
 	page.sees(".score .chip", "measured")
+	page.sees(".about h3", "Ledger modelled")
 	page.sees(".events td", webtest.Markup)
 	page.showsAsText(formula)
 	page.sees("[data-chart=harvest] .keys", "gap")
@@ -93,7 +97,12 @@ func TestFaultsGapsAndUnknownFiguresShow(t *testing.T) {
 		page.sees(".headline", "of the optimum predicted")
 		page.sees(".totals [data-key=delivered_bits]", "unknown")
 	}
+	page.sees(".verdict", "anything on this harvest.")
 	page.open(url + "#/compare?id=" + empty + "&id=" + faulty + "&id=" + modelled)
+	page.sees("[data-chart=totals] .keys", "measured, estimated")
+	page.sees(".results code", faulty)
 	page.sees(".standing[data-run="+faulty+"] .chip", "measured")
 	page.sees(".standing[data-run="+modelled+"] .chip", "modelled")
+	page.open(url + "#/run/" + faulty + "?from=40&to=50")
+	page.sees(".hint", "The record ends at 30 s")
 }

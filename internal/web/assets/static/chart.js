@@ -26,6 +26,9 @@ import { color, theme } from "./theme.js";
 // The height of the time axis, and of the margin on top.
 const framePx = 34;
 
+// uPlot's way to join series that keeps a line from crossing what is unknown.
+const expandNulls = 2;
+
 const stepped = uPlot.paths.stepped({ align: -1, alignGaps: -1 });
 
 export class Chart {
@@ -103,7 +106,8 @@ export class Chart {
       [steps ? values[0] : series.start_s === 0 ? origin : undefined, ...values],
     ]));
     if (tables.length === 0) return [this.#range, [null, null]];
-    return this.#lines.every((line) => line.series === this.#lines[0].series) ? [tables[0][0], ...tables.map((t) => t[1])] : uPlot.join(tables);
+    if (this.#lines.every((line) => line.series === this.#lines[0].series)) return [tables[0][0], ...tables.map((t) => t[1])];
+    return uPlot.join(tables, tables.map(() => [expandNulls, expandNulls]));
   }
 
   #valueRange() {

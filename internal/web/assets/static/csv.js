@@ -20,9 +20,9 @@ function save(name, header, rows) {
 
 const basisKeys = ["basis", "harvest_basis", "harvest_scale", "optimum_estimated"];
 const runKeys = ["id", "bench", "policy", "source", "status", "started", "duration_s", "harvested_j", "spent_j",
-  "optimum_bits", "predicted_bits", "sent_bits", "delivered_bits", "ratio", ...basisKeys, "observed_share"];
+  "optimum_bits", "predicted_bits", "sent_bits", "delivered_bits", "ratio", ...basisKeys, "observed_share", "trace"];
 const seriesKeys = ["end_s", "min_w", "mean_w", "max_w", "hidden_share", "gap_share", "clipped_share", "dam_w", "send_share", "stored_j",
-  "optimum_bits", "predicted_bits", "sent_bits", "delivered_bits", "optimum_dam_w", "optimum_send_share", "optimum_stored_j"];
+  "stored_min_j", "stored_max_j", "optimum_bits", "predicted_bits", "sent_bits", "delivered_bits", "optimum_dam_w", "optimum_send_share", "optimum_stored_j"];
 
 export function saveRuns(name, runs) {
   save(name, runKeys, runs.map((run) => runKeys.map((key) => run[key])));

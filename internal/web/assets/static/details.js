@@ -45,10 +45,11 @@ export function about({ run, tables }) {
   return [
     heading("About this run"),
     el("div.columns", {},
-      facts("Energy", run.labels.harvest, [
-        ["harvested", figure(run, "harvested_j")], ["spent", figure(run, "spent_j")],
-        ["spilled", figure(run, "spilled_j")], ["left in the store", figure(run, "stored_j")],
-      ]),
+      el("div.energy", {},
+        facts("Harvest", run.labels.harvest, [["harvested", figure(run, "harvested_j")]]),
+        facts("Ledger", run.labels.predicted, [
+          ["spent", figure(run, "spent_j")], ["spilled", figure(run, "spilled_j")], ["left in the store", figure(run, "stored_j")],
+        ])),
       run.packets && packets(run),
       facts("Record", "", [
         ["samples", count(run.samples)], ["harvest observed", percent(Math.floor(1000 * run.observed_share) / 1000)], ["faults", count(run.faults)], ["testbedd", version],

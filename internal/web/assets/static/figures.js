@@ -23,6 +23,11 @@ export function qualifiers(run) {
   return run.labels.ratio.split(", ");
 }
 
+/** A label in small print, which never parts a scale from its factor. */
+export function basis(label) {
+  return el("span.basis", {}, label.replace(" ×", "\u00a0×"));
+}
+
 export function chips(words) {
   return words.map((word) => el("span.chip", { "data-word": word }, word));
 }

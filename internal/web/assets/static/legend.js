@@ -14,13 +14,18 @@ function lineSwatch(line) {
   return swatch(line.color, !line.dash ? "solid" : line.dash[0] <= 2 ? "dotted" : "dashed");
 }
 
+function named({ name, label }) {
+  return el("span", {}, name, label && el("small", {}, ` ${label}`));
+}
+
 /** toggle(name) shows or hides a line. */
 export function legend(panel, hidden, toggle) {
   return [
     el("h3", {}, panel.title, " ", el("span.basis", {}, panel.label)),
     el("div.keys", {},
       panel.lines.filter((line) => !line.owner).map((line) =>
-        button([lineSwatch(line), el("span", {}, line.name, line.label && el("small", {}, ` ${line.label}`))], () => toggle(line.name), { "aria-pressed": String(!hidden.has(line.name)) })),
+        button([lineSwatch(line), named(line)], () => toggle(line.name), { "aria-pressed": String(!hidden.has(line.name)) })),
+      panel.lanes.filter((lane) => lane.label && lane.stretches).map((lane) => el("span", {}, swatch(lane.color, "block"), named(lane))),
       panel.shades.filter((shade) => shade.name && shade.stretches.length).map((shade) => el("span", {}, swatch(shade.color, shade.kind), shade.name)),
       panel.faults.length > 0 && panel.namesFaults && el("span", {}, swatch("fault", "pin"), "fault")),
   ];
@@ -34,7 +39,7 @@ function valueAt(line, atS, unit) {
 
 function stateAt(lane, atS) {
   const stretch = lane.stretches.find((s) => s.start_s <= atS && atS <= s.end_s);
-  if (!stretch) return "not sending";
+  if (!stretch) return atS > lane.endS ? "–" : "not sending";
   return stretch.draw_w ? `sending at ${si(stretch.draw_w, "W")}` : `sending ${percent(stretch.share)} of the time`;
 }
 

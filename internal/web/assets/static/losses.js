@@ -2,7 +2,7 @@
 // divided bar for each of several.
 
 import { el } from "./dom.js";
-import { achievedName, figure } from "./figures.js";
+import { achievedName, basis, figure } from "./figures.js";
 import { percent, si, unknown } from "./format.js";
 import { swatch } from "./legend.js";
 
@@ -22,7 +22,7 @@ const negligible = 0.0005;
 
 /** Says in words why a run falls short. */
 export function verdict(run) {
-  if (run.ratio == null) return "Nothing could have been sent on this harvest so far.";
+  if (run.ratio == null) return `No schedule could have sent anything on this harvest${run.status === "running" ? " so far" : ""}.`;
   if (run.ratio > 1 + negligible) return "That is above the optimum, so the link model or the estimate of the harvest is too low.";
   const [worst] = run.losses.filter((loss) => loss.bits > 0).sort((a, b) => b.bits - a.bits);
   if (!worst || worst.bits < negligible * run.optimum_bits) return "No schedule could have done noticeably better.";
@@ -43,7 +43,7 @@ export function waterfall(run) {
   const top = Math.max(run.optimum_bits, ...steps.map((loss) => loss.remaining_bits)) || 1;
   const share = (bits) => (run.optimum_bits > 0 ? percent(Math.abs(bits) / run.optimum_bits) : "");
   const row = (attributes, name, label, bar, amount, portion) => el("div.step", { role: "row", ...attributes },
-    el("span.name", { role: "rowheader" }, sentence(name), " ", el("span.basis", {}, label)), el("span.track", {}, bar),
+    el("span.name", { role: "rowheader" }, sentence(name), " ", basis(label)), el("span.track", {}, bar),
     el("span.amount", { role: "cell" }, amount), el("span.part", { role: "cell" }, portion));
   const end = (name, color) => row({ "data-end": name }, name, run.labels[name], piece(0, run[`${name}_bits`] / top, color), figure(run, `${name}_bits`), share(run[`${name}_bits`]));
   const part = (bits) => (bits !== 0 && Math.abs(bits) < negligible * run.optimum_bits ? "<0.1%" : share(bits) && signed(bits, share(bits)));

@@ -66,14 +66,14 @@ export function paintShade(plot, shade) {
   });
 }
 
-/** A lane is {name, label, color, stretches}. Where stretches is null, the label says why. */
+/** A lane is {name, label, color, stretches, endS}. Where stretches is null, `absence` says why. */
 export function paintLane(plot, lane, row) {
   inside(plot, (ctx, box) => {
     const px = devicePixelRatio, barPx = Math.round(laneBarPx * px), floor = Math.round(box.top + ((row + 1) * lanePx - 3) * px);
     Object.assign(ctx, { font: font(12 * px), textAlign: "left", textBaseline: "bottom", fillStyle: color("ink") });
-    ctx.fillText(lane.label ? `${lane.name}: ${lane.label}` : lane.name, box.left + 2 * px, floor - barPx - 2 * px, box.width - 4 * px);
+    ctx.fillText(lane.stretches ? lane.name : `${lane.name}: ${lane.absence}`, box.left + 2 * px, floor - barPx - 2 * px, box.width - 4 * px);
     ctx.fillStyle = color("track");
-    ctx.fillRect(box.left, floor - barPx, box.width, barPx);
+    ctx.fillRect(box.left, floor - barPx, Math.min(plot.valToPos(lane.endS, "x", true) - box.left, box.width), barPx);
     if (!lane.stretches) return;
     ctx.fillStyle = color(lane.color);
     const cellPx = cellWidth(plot, lane.stretches), exact = cellPx === 1 && !lane.stretches.some((s) => s.share < 1);

@@ -16,7 +16,7 @@ function title({ runs, same_harvest }) {
   return [
     el("h1", {}, `${runs.length} ${what}`, shared("bench") && [el("span.light", {}, " on "), el("bdi.bench", {}, runs[0].bench)]),
     el("p.facts", {},
-      el("span", {}, same_harvest ? ["the same ", figure(runs[0], "duration_s"), " of harvest"] : "each on its own harvest"),
+      el("span", {}, same_harvest ? ["the same ", figure(runs[0], "duration_s"), " of harvest"] : "each against its own optimum"),
       shared("trace") && el("span", {}, "replay of ", el("bdi", {}, runs[0].trace)),
       el("span", {}, clock(runs[0].started))),
   ];
@@ -50,6 +50,7 @@ function results(comparison) {
     heading("Results", el("div.tools", {}, button("CSV", () => saveRuns("runs", runs)))),
     table([
       { title: "Run", cell: (run) => runLink(run, run.name) },
+      { title: "ID", cell: (run) => el("code", {}, run.id) },
       { title: "Status", cell: status },
       ...[["Length", "duration_s"], ["Harvested", "harvested_j"], ["Spent", "spent_j"]].map(([name, key]) => ({ title: name, kind: "number", cell: (run) => figure(run, key) })),
       ...bitColumns("optimum", "predicted", "sent", "delivered").map((column) => ({ ...column, kind: "number" })),

@@ -25,8 +25,12 @@ function filters(filter, choices, change) {
     filterKeys.some((key) => filter[key]) && el("a.button", { href: link("runs") }, "Clear"));
 }
 
+function trace(run) {
+  return run.trace && el("bdi.basis.trace", { title: run.trace }, run.trace.split(/[\\/]/).at(-1));
+}
+
 function policy(run) {
-  const facts = aside(el("bdi", {}, run.bench), " · ", clock(run.started), run.status !== "complete" && ` · ${run.status}`);
+  const facts = aside(el("bdi", {}, run.bench), " · ", clock(run.started), run.status !== "complete" && ` · ${run.status}`, trace(run));
   return [runLink(run, run.policy), facts, aside(run.labels.ratio)];
 }
 
@@ -34,7 +38,7 @@ function columns(selection) {
   return [
     !source.report && { title: selection.all, kind: "pick", cell: selection.one },
     { title: "Policy", cell: policy },
-    { title: "Bench", kind: "wide prose", cell: (run) => el("bdi.bench", {}, run.bench) },
+    { title: "Bench", kind: "wide prose", cell: (run) => [el("bdi.bench", {}, run.bench), trace(run)] },
     { title: "Started", kind: "wide", cell: (run) => clock(run.started) },
     { title: "ID", kind: "wide", cell: (run) => el("code", {}, run.id) },
     { title: "Status", kind: "wide", cell: status },

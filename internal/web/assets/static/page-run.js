@@ -3,7 +3,7 @@
 import { saveLosses, saveRuns, saveSeries } from "./csv.js";
 import { about, eventLog } from "./details.js";
 import { button, el, fill, heading } from "./dom.js";
-import { achievedName, chips, figure, qualifiers, status } from "./figures.js";
+import { achievedName, basis, chips, figure, qualifiers, status } from "./figures.js";
 import { clock } from "./format.js";
 import { swatch } from "./legend.js";
 import { verdict, waterfall } from "./losses.js";
@@ -31,11 +31,11 @@ function score(run) {
   return [
     heading("Against the best possible", el("div.tools", {}, button("CSV", () => saveRuns(run.id, [run])))),
     el("p.headline", {}, el("strong", {}, figure(run, "ratio")), el("span", {},
-      `of the optimum ${achievedName(run)}`, run.status === "running" && " so far", el("span.chips", {}, chips(qualifiers(run))))),
+      `${run.ratio == null ? "share " : ""}of the optimum ${achievedName(run)}`, run.status === "running" && " so far", el("span.chips", {}, chips(qualifiers(run))))),
     el("p.verdict", {}, verdict(run)),
     el("dl.totals", {}, totals.map(([name, kind]) => el("div", {},
       el("dt", {}, swatch(name, kind), name),
-      el("dd", {}, figure(run, `${name}_bits`), el("span.basis", {}, run[`${name}_bits`] == null ? "not observed" : run.labels[name]))))),
+      el("dd", {}, figure(run, `${name}_bits`), basis(run[`${name}_bits`] == null ? "not observed" : run.labels[name]))))),
   ];
 }
 

@@ -1,5 +1,6 @@
 // Decides what the charts show, for one run and for several. chart.js draws the panels.
 
+import { achievedName } from "./figures.js";
 import { optimumSending, sending, stretches } from "./series.js";
 
 const dashed = [6, 4], dotted = [2, 3];
@@ -17,17 +18,20 @@ function harvestLines(series) {
   ];
 }
 
+/** Marks a line of the optimum in a chart whose own label does not say that it is an estimate. */
+const estimate = (run) => run.optimum_estimated && "estimated";
+
 function gaps(series) {
   return { stretches: stretches(series, series.gap_share), color: "gap", kind: "hatch" };
 }
 
-function optimumDam(series) {
-  return { name: "optimum’s dam", series, column: series.optimum_dam_w, color: "optimum", steps: true, dash: dashed, loose: true };
+function optimumDam(run, series) {
+  return { name: "optimum’s dam", label: estimate(run), series, column: series.optimum_dam_w, color: "optimum", steps: true, dash: dashed, loose: true };
 }
 
 function optimumLane(run, series) {
-  const phases = optimumSending(series), absence = run.status === "running" ? "known when the run ends" : "only its total is known";
-  return { name: "offline optimum", label: phases ? run.labels.optimum : absence, color: "optimum", stretches: phases };
+  const absence = run.status === "running" ? "known when the run ends" : "only its total is known";
+  return { name: "offline optimum", label: run.labels.optimum, absence, color: "optimum", stretches: optimumSending(series), endS: series.duration_s };
 }
 
 function total(name, label, series, column, style) {
@@ -44,7 +48,7 @@ export function runPanels({ run, series, events }) {
       lines: [
         ...harvestLines(series),
         { name: "policy’s dam", series, column: series.dam_w, color: "delivered", steps: true, loose: true },
-        optimumDam(series),
+        optimumDam(run, series),
       ].filter(known),
       shades: [
         { name: hidden ? "sending (harvest unseen)" : "sending", stretches: sends, color: "delivered", kind: "wash" },
@@ -54,14 +58,14 @@ export function runPanels({ run, series, events }) {
     },
     {
       key: "schedule", ...scheduleTitles, ...marked,
-      lanes: [{ name: run.policy, color: "delivered", stretches: sends }, optimumLane(run, series)],
+      lanes: [{ name: run.policy, color: "delivered", stretches: sends, endS: series.duration_s }, optimumLane(run, series)],
     },
     {
       key: "store", title: "Energy in the store", label: labels.predicted, unit: "J", height: 140, fromZero: true, ...marked,
       lines: [
         { name: run.policy, series, column: series.stored_j, color: "delivered", origin },
         { name: "least to peak", series, column: series.raw ? null : series.stored_max_j, low: series.stored_min_j, color: "delivered", steps: true },
-        { name: "offline optimum", series, column: series.optimum_stored_j, color: "optimum", origin, dash: dashed, width: 1.25 },
+        { name: "offline optimum", label: estimate(run), series, column: series.optimum_stored_j, color: "optimum", origin, dash: dashed, width: 1.25 },
       ].filter(known),
     },
     {
@@ -92,22 +96,21 @@ function labelled(panel) {
 export function comparisonPanels({ runs, series, same_harvest }) {
   const each = (make) => series.map((s, i) => make(runs[i], s, runStyle(i)));
   const [first] = runs, [shared] = series;
-  const achieved = each((run, s, style) => (s.delivered_bits
-    ? total(run.name, run.labels.delivered, s, s.delivered_bits, style)
-    : total(run.name, run.labels.predicted, s, s.predicted_bits, style)));
+  // A run whose optimum has no key of its own is labelled for both lines.
+  const achieved = each((run, s, style) => total(run.name, run.labels[same_harvest ? achievedName(run) : "ratio"], s, s[`${achievedName(run)}_bits`], style));
   const optima = same_harvest
     ? [total("offline optimum", first.labels.optimum, shared, shared.optimum_bits, { color: "optimum", dash: dashed })]
     : each((run, s, { color }) => total(`optimum for ${run.name}`, null, s, s.optimum_bits, { color, dash: dashed, width: 1, owner: run.name }));
   const shades = [{ ...gaps(shared), name: "gap", stretches: (same_harvest ? [shared] : series).flatMap((s) => gaps(s).stretches) }];
   const harvest = { key: "harvest", unit: "W", height: 160, fromZero: true, shades };
-  const lanes = each((run, s, { color }) => ({ name: run.name, color, stretches: sending(s) }));
+  const lanes = each((run, s, { color }) => ({ name: run.name, color, stretches: sending(s), endS: s.duration_s }));
   return [
     {
       key: "totals", title: "Data so far", label: !same_harvest && "thin dashes: each run’s modelled optimum", unit: "bit", height: 230,
       lines: [...optima, ...achieved].filter(known),
     },
     same_harvest
-      ? { ...harvest, title: "Harvest", label: first.labels.harvest, lines: [...harvestLines(shared), optimumDam(shared)].filter(known) }
+      ? { ...harvest, title: "Harvest", label: first.labels.harvest, lines: [...harvestLines(shared), optimumDam(first, shared)].filter(known) }
       : labelled({
         ...harvest, title: "Mean harvest",
         lines: each((run, s, style) => ({ name: run.name, label: run.labels.harvest, series: s, column: s.mean_w, width: 1, ...style })),

@@ -2,7 +2,7 @@
 
 import { Chart } from "./chart.js";
 import { button, el, fill, heading } from "./dom.js";
-import { runTime } from "./format.js";
+import { runTime, si } from "./format.js";
 import { source } from "./source.js";
 
 const narrowestS = 1e-6;
@@ -27,7 +27,7 @@ export class Timeline {
     signal.addEventListener("abort", () => this.#charts.forEach((chart) => chart.destroy()));
   }
 
-  /** content is {panels, series, live, download}; chart.js describes a panel. */
+  /** content is {panels, series, live, pruned, download}; chart.js describes a panel. */
   show(content) {
     this.#content = content;
     this.#draw();
@@ -57,6 +57,7 @@ export class Timeline {
 
   #detail() {
     const { series, pruned } = this.#content;
+    if (this.window.from >= this.#durationS) return `The record ends at ${si(this.#durationS, "s")}, before this stretch.`;
     if (series.every((s) => s.raw)) return "Every sample is drawn.";
     const reduced = "Each point sums up several samples and keeps their extremes";
     if (pruned) return `${reduced}; the samples themselves were removed to keep the store small.`;
