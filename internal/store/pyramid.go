@@ -127,7 +127,7 @@ func (d descent[B]) cover(ctx context.Context, level int, window span) error {
 			return err
 		}
 		doneS = c.endS
-		return d.use(c, window)
+		return d.use(ctx, c, window)
 	})
 	if err != nil {
 		return err
@@ -135,14 +135,21 @@ func (d descent[B]) cover(ctx context.Context, level int, window span) error {
 	return d.cover(ctx, level-1, span{doneS, window.endS})
 }
 
-func (d descent[B]) use(c chunk, window span) error {
+func (d descent[B]) use(ctx context.Context, c chunk, window span) error {
 	decode := d.of.layout.decode
 	if c.level == 0 {
 		decode = d.of.finest
 	}
 	buckets, err := decode(c.data)
 	for i := range buckets {
-		if d.of.span(&buckets[i]).overlaps(window) {
+		switch s := d.of.span(&buckets[i]); {
+		case !s.overlaps(window):
+		case c.level > d.floor && s.endS-s.startS > 2*d.widthS:
+			// The chunk is fine enough on average, but this bucket holds a long sample.
+			if err := d.cover(ctx, c.level-1, span{max(s.startS, window.startS), min(s.endS, window.endS)}); err != nil {
+				return err
+			}
+		default:
 			d.visit(&buckets[i], c.level)
 		}
 	}

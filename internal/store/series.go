@@ -84,12 +84,16 @@ func (v *view) add(b *bucket, level int) {
 			v.add(&apart[i], 0)
 		}
 	}
-	if last := len(v.entries) - 1; v.merging && last >= 0 && v.cell(&v.entries[last]) == v.cell(b) {
+	if last := len(v.entries) - 1; v.merging && last >= 0 && v.cell(&v.entries[last]) == v.cell(b) && !v.wide(&v.entries[last]) {
 		v.entries[last].merge(b)
 	} else {
 		v.entries = append(v.entries, *b)
 	}
 }
+
+// wide reports whether an entry, such as a gap, fills a cell besides its own. What
+// follows it can then have an entry too, and is not spread over its time.
+func (v *view) wide(b *bucket) bool { return b.endS-max(b.startS, v.window.startS) > 2*v.widthS() }
 
 func (v *view) cell(b *bucket) float64 {
 	return min(max(math.Ceil((b.endS-v.window.startS)/v.widthS()), 1), float64(v.points))

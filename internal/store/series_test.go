@@ -170,6 +170,29 @@ func TestSeriesLeavesUnknownWhatWasNotObserved(t *testing.T) {
 	}
 }
 
+func TestSeriesSpreadsNoHarvestOverALongGap(t *testing.T) {
+	const at, gapS = 10_005, 2000 * stepS
+	s, b := openNew(t), steadyToy(0.01).next(20_000)
+	b.Phases, b.Packets = nil, nil
+	b.Samples[at].PowerW, b.Samples[at].Quality = math.NaN(), record.Gap
+	for i := at; i < len(b.Samples); i++ {
+		b.Samples[i].EndS += gapS
+	}
+	b.Totals.DurationS += gapS
+	w := must(s.BeginStepped(replayMeta()))
+	check(t, w.Commit(b))
+	must(w.Close(record.Complete, "", nil))
+	for _, points := range []int{41, 97, 313, 1999} {
+		got, i := must(s.Series(t.Context(), w.ID(), 0, 0, points)), 0
+		for got.EndS[i] < b.Samples[at].EndS-gapS/2 {
+			i++
+		}
+		if len(got.EndS) > points || !math.IsNaN(got.MeanW[i]) {
+			t.Errorf("%d points: %d entries, and %v W in the gap", points, len(got.EndS), got.MeanW[i])
+		}
+	}
+}
+
 func TestSeriesTakesAnyWindow(t *testing.T) {
 	s := openNew(t)
 	run := storeRun(t, s, replayMeta(), noisyToy(1), 100)
