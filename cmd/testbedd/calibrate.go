@@ -6,9 +6,7 @@ import (
 	"testbedd/internal/bench"
 )
 
-func init() { register("", calibrateCommand) }
-
-func calibrateCommand(*app) *cobra.Command {
+func (*app) calibrateCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "calibrate",
 		Short: "Measure the bench and write its calibration file",

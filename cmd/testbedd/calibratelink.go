@@ -13,8 +13,6 @@ import (
 	"testbedd/internal/uplink"
 )
 
-func init() { register("calibrate", calibrateLinkCommand) }
-
 // linkReport is the result of "calibrate link".
 type linkReport struct {
 	File     string           `json:"file"`
@@ -24,7 +22,7 @@ type linkReport struct {
 	Warnings []string         `json:"warnings"`
 }
 
-func calibrateLinkCommand(a *app) *cobra.Command {
+func (a *app) calibrateLinkCommand() *cobra.Command {
 	durationS, opts := 600.0, survey.Options{}
 	cmd := &cobra.Command{
 		Use:   "link",

@@ -15,8 +15,6 @@ import (
 	"testbedd/internal/quantity"
 )
 
-func init() { register("calibrate", calibrateSensorCommand) }
-
 // units gives the unit of each quantity that a sensor can be calibrated in.
 var units = map[calibration.Quantity]quantity.Unit{
 	calibration.Current: quantity.Ampere, calibration.Power: quantity.Watt, calibration.Voltage: quantity.Volt,
@@ -28,7 +26,7 @@ type fitFlags struct {
 	unit      string
 }
 
-func calibrateSensorCommand(a *app) *cobra.Command {
+func (a *app) calibrateSensorCommand() *cobra.Command {
 	f := fitFlags{role: roleFlag{config.SensorRole}, durationS: 5}
 	cmd := &cobra.Command{
 		Use:   "sensor [POINTS]",

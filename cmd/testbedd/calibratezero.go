@@ -15,8 +15,6 @@ import (
 	"testbedd/internal/quantity"
 )
 
-func init() { register("calibrate", calibrateZeroCommand) }
-
 // sensorsCalibrated is the result of "calibrate zero" and "calibrate sensor".
 type sensorsCalibrated struct {
 	File string `json:"file"`
@@ -30,7 +28,7 @@ type zeroFlags struct {
 	force     bool
 }
 
-func calibrateZeroCommand(a *app) *cobra.Command {
+func (a *app) calibrateZeroCommand() *cobra.Command {
 	f := zeroFlags{durationS: 10}
 	cmd := &cobra.Command{
 		Use:   "zero",

@@ -12,8 +12,6 @@ import (
 	"testbedd/internal/quantity"
 )
 
-func init() { register("", (*app).demoCommand) }
-
 // longestDemoS keeps the scene, which is held in memory, small.
 const longestDemoS = 86400
 

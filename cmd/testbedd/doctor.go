@@ -12,9 +12,7 @@ import (
 	"testbedd/internal/export"
 )
 
-func init() { register("", doctorCommand) }
-
-func doctorCommand(a *app) *cobra.Command {
+func (a *app) doctorCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "doctor",
 		Short: "Check the bench's wiring, and say what to do about each failure",

@@ -18,8 +18,6 @@ import (
 	"testbedd/scheduler"
 )
 
-func init() { register("", (*app).optimumCommand) }
-
 const (
 	methodExact = "exact"
 	methodPaper = "paper"

@@ -10,8 +10,6 @@ import (
 	"testbedd/internal/config"
 )
 
-func init() { register("", parkCommand) }
-
 // parked is the result of "park". A device that could not be reached is "unknown",
 // and one that the bench lacks is "none".
 type parked struct {
@@ -21,7 +19,7 @@ type parked struct {
 	Simulated bool `json:"simulated"`
 }
 
-func parkCommand(a *app) *cobra.Command {
+func (a *app) parkCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "park",
 		Short: "Silence the radio and put the antenna on the harvester",

@@ -17,8 +17,6 @@ import (
 	"testbedd/internal/recorder"
 )
 
-func init() { register("", recordCommand) }
-
 // longestRecordingS is the limit of --duration: 30 days.
 const longestRecordingS = 30 * 86400
 
@@ -38,7 +36,7 @@ type recording struct {
 	recorder.Summary
 }
 
-func recordCommand(a *app) *cobra.Command {
+func (a *app) recordCommand() *cobra.Command {
 	var f recordFlags
 	cmd := &cobra.Command{
 		Use:   "record",

@@ -18,8 +18,6 @@ import (
 	"testbedd/internal/session"
 )
 
-func init() { register("", (*app).replayCommand) }
-
 type replayFlags struct {
 	trace    traceFlags
 	policies []string

@@ -8,15 +8,6 @@ import (
 	"testbedd/internal/config"
 )
 
-// builders holds each command's constructor under its parent's name, which is
-// empty at the top level.
-var builders = map[string][]func(*app) *cobra.Command{}
-
-// register adds a command. Each command's file calls it from init.
-func register(parent string, build func(*app) *cobra.Command) {
-	builders[parent] = append(builders[parent], build)
-}
-
 func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "testbedd",
@@ -42,7 +33,14 @@ delivered, how much the model predicted, and how much was possible.`,
 	flags.StringArrayVar(&a.sets, "set", nil, "override a config key, as `key=value` (repeatable)")
 	flags.StringVar(&a.state, "state", "", "`DIR` of the run store (default $STATE_DIRECTORY, else your state folder)")
 	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
-	a.addCommands(root, "")
+	a.nest(root,
+		a.demoCommand(), a.runCommand(), a.replayCommand(), a.optimumCommand(), a.recordCommand(),
+		a.doctorCommand(), a.parkCommand(), a.serveCommand(), a.syncCommand(),
+		a.nest(a.traceCommand(), a.traceInfoCommand(), a.traceConvertCommand(), a.traceGenerateCommand()),
+		a.nest(a.calibrateCommand(), a.calibrateZeroCommand(), a.calibrateSensorCommand(), a.calibrateLinkCommand()),
+		a.nest(a.runsCommand(), a.runsListCommand(), a.runsShowCommand(), a.runsExportCommand(), a.runsReportCommand(), a.runsDeleteCommand()),
+		a.nest(a.sweepCommand(), a.sweepPaperCommand()),
+	)
 	root.InitDefaultHelpCmd()
 	if help, _, err := root.Find([]string{"help"}); err == nil {
 		help.Args, help.Example = knownTopic, "  testbedd help runs export"
@@ -50,10 +48,9 @@ delivered, how much the model predicted, and how much was possible.`,
 	return root
 }
 
-func (a *app) addCommands(parent *cobra.Command, name string) {
-	for _, build := range builders[name] {
-		cmd := build(a)
-		a.addCommands(cmd, cmd.Name())
+// nest adds commands to their parent, and returns it.
+func (a *app) nest(parent *cobra.Command, commands ...*cobra.Command) *cobra.Command {
+	for _, cmd := range commands {
 		if run := cmd.RunE; run != nil {
 			cmd.RunE = func(cmd *cobra.Command, args []string) error {
 				a.started = true
@@ -66,4 +63,5 @@ func (a *app) addCommands(parent *cobra.Command, name string) {
 		}
 		parent.AddCommand(cmd)
 	}
+	return parent
 }

@@ -17,8 +17,6 @@ import (
 	"testbedd/internal/web"
 )
 
-func init() { register("", (*app).runCommand) }
-
 // The limits of a timed run.
 const (
 	shortestRunS = 0.01

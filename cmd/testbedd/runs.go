@@ -15,8 +15,6 @@ import (
 	"testbedd/internal/store"
 )
 
-func init() { register("", (*app).runsCommand) }
-
 func (a *app) runsCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "runs",

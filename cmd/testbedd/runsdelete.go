@@ -12,8 +12,6 @@ import (
 	"testbedd/internal/store"
 )
 
-func init() { register("runs", (*app).runsDeleteCommand) }
-
 // deletedRuns is the JSON of "runs delete".
 type deletedRuns struct {
 	Deleted []string `json:"deleted"`

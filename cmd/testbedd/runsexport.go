@@ -14,8 +14,6 @@ import (
 	"testbedd/internal/store"
 )
 
-func init() { register("runs", (*app).runsExportCommand) }
-
 // configData is the one kind of exported data that is not a table.
 const configData = "config"
 

@@ -11,8 +11,6 @@ import (
 	"testbedd/internal/store"
 )
 
-func init() { register("runs", (*app).runsListCommand) }
-
 func (a *app) runsListCommand() *cobra.Command {
 	var filter store.Filter
 	var csv bool

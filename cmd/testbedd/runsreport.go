@@ -20,8 +20,6 @@ import (
 	"testbedd/internal/web/view"
 )
 
-func init() { register("runs", (*app).runsReportCommand) }
-
 type reportFlags struct {
 	output     string
 	noReplay   bool

@@ -11,8 +11,6 @@ import (
 	"testbedd/internal/store"
 )
 
-func init() { register("runs", (*app).runsShowCommand) }
-
 // shownEvents is how many of a run's last events the readable form lists.
 const shownEvents = 10
 

@@ -13,8 +13,6 @@ import (
 	"testbedd/internal/web/view"
 )
 
-func init() { register("", (*app).serveCommand) }
-
 // served is the JSON of "serve".
 type served struct {
 	URL string `json:"url"`

@@ -17,8 +17,6 @@ import (
 	"testbedd/internal/sweep"
 )
 
-func init() { register("", (*app).sweepCommand) }
-
 // maxSweepJobs bounds --jobs.
 const maxSweepJobs = 1024
 

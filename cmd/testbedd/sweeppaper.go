@@ -15,8 +15,6 @@ import (
 	"testbedd/internal/sweep"
 )
 
-func init() { register("sweep", (*app).sweepPaperCommand) }
-
 type sweepPaperFlags struct {
 	out, format string
 	seeds, jobs int

@@ -11,8 +11,6 @@ import (
 	"testbedd/internal/store"
 )
 
-func init() { register("", (*app).syncCommand) }
-
 func (a *app) syncCommand() *cobra.Command {
 	var retry bool
 	cmd := &cobra.Command{

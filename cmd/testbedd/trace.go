@@ -11,8 +11,6 @@ import (
 	"testbedd/internal/quantity"
 )
 
-func init() { register("", (*app).traceCommand) }
-
 func (a *app) traceCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "trace",

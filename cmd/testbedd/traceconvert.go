@@ -8,8 +8,6 @@ import (
 	"testbedd/replay"
 )
 
-func init() { register("trace", (*app).traceConvertCommand) }
-
 func (a *app) traceConvertCommand() *cobra.Command {
 	var flags traceFlags
 	var output traceOutput

@@ -12,8 +12,6 @@ import (
 	"testbedd/replay"
 )
 
-func init() { register("trace", (*app).traceGenerateCommand) }
-
 // sceneFlags are short for --set scene.NAME=VALUE.
 var sceneFlags = []struct{ name, usage string }{
 	{"model", "the `MODEL`: powercast or uniform (default: the config's, else powercast)"},

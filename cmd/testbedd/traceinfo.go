@@ -14,8 +14,6 @@ import (
 	"testbedd/replay"
 )
 
-func init() { register("trace", (*app).traceInfoCommand) }
-
 func (a *app) traceInfoCommand() *cobra.Command {
 	var flags traceFlags
 	cmd := &cobra.Command{
