@@ -64,7 +64,7 @@ type viewer struct {
 }
 
 // Watch says that someone is looking. For the next five seconds, the runs of
-// every process that uses this store commit four times as often.
+// every process that uses this store commit as their data comes in.
 func (s *Store) Watch() {
 	v := &s.viewer
 	v.mu.Lock()

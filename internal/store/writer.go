@@ -16,7 +16,8 @@ import (
 )
 
 const (
-	// A run commits at every ticksPerCommit-th tick, and at each while watched.
+	// A run commits at every ticksPerCommit-th tick. While watched it commits at
+	// each, and a paced one as soon as a batch arrives.
 	tick           = 250 * time.Millisecond
 	ticksPerCommit = 4
 
@@ -169,7 +170,10 @@ func (w *Writer) run(before <-chan struct{}, begun chan<- struct{}) {
 			if !ok {
 				return
 			}
-			if w.take(b); w.recorder.ready.bytes < commitBytes {
+			w.take(b)
+			if w.meta.Speed > 0 && w.store.watched() {
+				w.takeWaiting()
+			} else if w.recorder.ready.bytes < commitBytes {
 				continue
 			}
 		case <-ticker.C:
