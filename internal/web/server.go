@@ -88,7 +88,7 @@ func newHTTPServer(handler http.Handler, log *slog.Logger) *http.Server {
 
 func listenError(address string, err error) error {
 	const windowsAddrInUse = syscall.Errno(10048)
-	const remedy = "choose another with --set web.listen=127.0.0.1:PORT (0 picks a free port)"
+	const remedy = "choose another with --set web.listen=127.0.0.1:PORT, or serve's --listen (0 picks a free port)"
 	if errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, windowsAddrInUse) {
 		return fmt.Errorf("dashboard on %s: %w; stop the program that is using it, or %s", address, ErrPortTaken, remedy)
 	}
