@@ -73,3 +73,19 @@ func TestPlaybackCatchesUpOnHeldPackets(t *testing.T) {
 		t.Errorf("%d packets were held, and the run ends with %+v", held, node.Ledger())
 	}
 }
+
+// Each second brings one peak of 20 ms, a little higher than the last, which pays for
+// sending until the next. Nine whole packets fit between two peaks, and a tenth would
+// cover one.
+func TestPlaybackKeepsItsPacketsOffThePeaks(t *testing.T) {
+	powerW := make([]float64, 1000)
+	for i := 0; i < len(powerW); i += 50 {
+		powerW[i] = 50 + float64(i)/1000
+	}
+	p := problem{harvest: evenSlots(0.02, powerW), modes: []Mode{{DrawW: 1, RateBps: 1000, PacketS: 0.1}}}
+	p.setup = Setup{MinChargeS: 0.01, DurationS: 20}
+	p = p.linked(t)
+	if ledger, _ := p.play(NewPlayback(p.setup, p.solve(t))); math.Round(ledger.Bits/100) < 20*9 {
+		t.Errorf("%v packets in 20 s", ledger.Bits/100)
+	}
+}

@@ -57,7 +57,7 @@ func (p *playback) Decide(s State) Decision {
 // packet adapts a decision to a mode with whole packets.
 func (p *playback) packet(s State, phase Phase, d Decision) Decision {
 	owedJ := p.owedJ + phase.DrawW*(phase.EndS-phase.StartS)
-	due := phase.Send && owedJ >= p.point.packetJ()/2 || s.StoredJ >= p.limitJ*(1-slack)
+	due := phase.Send && owedJ >= p.point.packetJ()/2 && !p.coversPeak(s.NowS, d.DamW) || s.StoredJ >= p.limitJ*(1-slack)
 	d.Send = due && p.point.covers(s.StoredJ) && p.point.PacketS <= p.endS-s.NowS
 	if !d.Send {
 		d = closing(p.usable, s, p.endS-s.NowS, d.DamW, d)
@@ -66,6 +66,17 @@ func (p *playback) packet(s State, phase Phase, d Decision) Decision {
 		p.askedJ = d.Point.packetJ()
 	}
 	return d
+}
+
+// coversPeak reports whether a packet would run so far into the next charging phase
+// that the harvest it misses is worth more than the time lost by waiting.
+func (p *playback) coversPeak(nowS, damW float64) bool {
+	if len(p.phases) < 2 || p.phases[1].Send {
+		return false
+	}
+	peak := p.phases[1]
+	missedS := min(nowS+p.point.PacketS, peak.EndS) - peak.StartS
+	return missedS*damW > (peak.StartS-nowS)*p.point.DrawW
 }
 
 // pointOf is the operating point of a sending phase. A mode whose packets can
