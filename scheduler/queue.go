@@ -17,8 +17,9 @@ type stepQueue struct {
 	ends          []step
 	from, gap, to int
 	middle        intervalHeap
-	// most is how many steps there can be, or zero if that is not known.
-	most int
+	// most is how many steps will be pushed, or zero if that is not known, and
+	// pushed how many have been.
+	most, pushed int
 }
 
 func (q *stepQueue) len() int { return q.to - q.from + len(q.middle) }
@@ -64,6 +65,7 @@ func (q *stepQueue) pushHighest(s step) {
 }
 
 func (q *stepQueue) push(s step) {
+	q.pushed++
 	q.makeRoom()
 	var low bool
 	if len(q.middle) == 0 {
@@ -127,12 +129,14 @@ func (q *stepQueue) recentre() {
 }
 
 // roomFor is the size to which an array of n steps grows. One that is already
-// large gets all that it can need, which saves copying it again.
+// large gets a quarter more than it will need at its pace so far, which saves copying
+// it again.
 func (q *stepQueue) roomFor(n int) int {
 	if q.most > 0 && 64*n <= q.most {
 		return 4*n + 8*reachSteps
 	}
-	return max(q.most+q.most/4, 2*n) + 8*reachSteps
+	kept := min(float64(n)/float64(max(q.pushed, 1)), 1)
+	return max(int(1.25*kept*float64(q.most)), 2*n) + 8*reachSteps
 }
 
 // drain empties the queue and appends its steps to out, in no order.
