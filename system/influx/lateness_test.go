@@ -2,6 +2,7 @@ package influx
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
@@ -46,7 +47,8 @@ func BenchmarkBareLoop(b *testing.B) {
 		time.Sleep(due - time.Since(start))
 		late.Edge(time.Since(start) - due)
 	}
-	fmt.Println("p99", late.p99())
+	fmt.Print("late ")
+	check(b, json.NewEncoder(os.Stdout).Encode(late))
 }
 
 func startBrowser(b *testing.B, url string) *harness.Process {
@@ -63,7 +65,8 @@ func startBrowser(b *testing.B, url string) *harness.Process {
 
 // BenchmarkLateness runs the loop at 1 kHz on simulated devices and the wall
 // clock, with the store, the export to a real server and a browser on the live
-// view. The bare loop runs meanwhile, so that both meet the same machine.
+// view. The bare loop runs meanwhile, so that both meet the same machine. A minute
+// has too few moves for a percentile, so all iterations are pooled.
 func BenchmarkLateness(b *testing.B) {
 	server, dir := startInfluxd(b, withoutFlux), b.TempDir()
 	b.Setenv("INFLUX_TOKEN", token)
@@ -92,24 +95,26 @@ func BenchmarkLateness(b *testing.B) {
 	defer browser.Stop()
 	time.Sleep(10 * time.Second) // the browser's start is not part of the work
 
+	var late, bareLate edges
+	var samples int64
 	for b.Loop() {
 		bare := exec.Command(os.Args[0], "-test.run=^$", "-test.bench=BareLoop", "-test.benchtime=1x")
 		bare.Env = append(os.Environ(), bareLoopEnv+"=1")
 		baseline := harness.Start(b, bare)
-		var late edges
 		s := session.Session{Config: cfg, Store: st, StateDir: dir, Clock: drivers.NewWallClock(), Watcher: &late}
 		runs, err := s.Trials(b.Context(), []string{cfg.Policy.Name}, latenessRun.Seconds(), 1)
 		check(b, err)
+		samples += runs[0].Samples
 		baseline.Wait()
-		_, text, _ := strings.Cut(baseline.Stdout(), "p99 ")
-		bareP99, err := time.ParseDuration(strings.Fields(text)[0])
-		check(b, err)
-
-		b.ReportMetric(0, "ns/op")
-		b.ReportMetric(float64(runs[0].Samples)/runs[0].DurationS, "samples/s")
-		b.ReportMetric(float64(len(late)), "edges")
-		b.ReportMetric(late.p99().Seconds()*1e3, "p99-ms")
-		b.ReportMetric(bareP99.Seconds()*1e3, "bare-p99-ms")
-		b.ReportMetric(float64(late.p99())/float64(bareP99), "x-bare")
+		_, text, _ := strings.Cut(baseline.Stdout(), "late ")
+		var ticks edges
+		check(b, json.NewDecoder(strings.NewReader(text)).Decode(&ticks))
+		bareLate = append(bareLate, ticks...)
 	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(float64(samples)/latenessRun.Seconds()/float64(b.N), "samples/s")
+	b.ReportMetric(float64(len(late)), "edges")
+	b.ReportMetric(late.p99().Seconds()*1e3, "p99-ms")
+	b.ReportMetric(bareLate.p99().Seconds()*1e3, "bare-p99-ms")
+	b.ReportMetric(float64(late.p99())/float64(bareLate.p99()), "x-bare")
 }
