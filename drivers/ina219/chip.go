@@ -24,6 +24,8 @@ const (
 	pollInterval = 50 * time.Microsecond
 	// readyGrace is how long past its slowest a conversion is waited for.
 	readyGrace = 2 * time.Millisecond
+	// earlyPercent of a conversion after one result, the next is asked for.
+	earlyPercent = 85
 )
 
 // chip is the conversation with an INA219: it starts conversions and fetches them.
@@ -38,8 +40,8 @@ type chip struct {
 	// calibration is never zero, so reading it back shows whether the chip was reset.
 	calibration uint16
 	// configured is when the configuration was last written, and armed is when the
-	// ready flag was last cleared.
-	configured, armed time.Duration
+	// ready flag was last cleared. seen is when it was last found set.
+	configured, armed, seen time.Duration
 }
 
 // conversion is one result, in counts.
@@ -106,7 +108,9 @@ func (c *chip) arm(r ranges, t timing) (err error) {
 // due is the earliest time at which asking for the result is worthwhile.
 func (c *chip) due() time.Duration {
 	if c.timing.mode == modeContinuous {
-		return c.armed
+		// Asking a little early keeps in step with the chip, and leaves the caller
+		// free for the rest of the conversion.
+		return max(c.armed, c.seen+c.timing.duration()*earlyPercent/100)
 	}
 	return c.armed + c.timing.duration()
 }
@@ -117,6 +121,7 @@ func (c *chip) fetch() (conversion, error) {
 	if err != nil {
 		return conversion{}, err
 	}
+	c.seen = asked
 	var shunt uint16
 	if c.timing.mode != modeBusOnce {
 		if shunt, err = c.read(regShunt, "shunt"); err != nil {
