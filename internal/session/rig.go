@@ -71,6 +71,8 @@ func (s *Session) openRig(cfg config.Config, exclusive bool) (_ *Rig, err error)
 	if clock, ok := r.Clock.(*drivers.VirtualClock); ok {
 		r.speed = s.Speed
 		clock.Pace(s.Speed)
+	} else {
+		addSpareThreads()
 	}
 	if s.OnRig != nil {
 		s.OnRig(r)
