@@ -54,6 +54,22 @@ func TestReceiverOutlastsTheWatchdogAndTheMacPause(t *testing.T) {
 	})
 }
 
+func TestARestartThatNobodyHeardLeavesNoPacketOnTheAir(t *testing.T) {
+	p := newPair(t, rylr, sim.RadioOpts{})
+	p.exchange(setting, "before")
+	for _, module := range []*sim.Radio{p.tx.sim, p.rx.sim} {
+		module.Inject(sim.Silent)
+		module.Brownout()
+		p.clock.Sleep(time.Second)
+		module.Inject(sim.Healthy)
+	}
+	p.exchange(setting, "after!")
+	sent := p.tx.sim.Transmissions()
+	if before, after := sent[0], sent[1]; after.End-after.Start != before.End-before.Start || after.End > p.clock.Now() {
+		t.Errorf("at %v the packets are %+v", p.clock.Now(), sent)
+	}
+}
+
 func TestBadPayloadsAndSettingsReachNoWire(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		p := newPair(t, k, sim.RadioOpts{})

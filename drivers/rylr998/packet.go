@@ -65,7 +65,7 @@ func (r *Radio) hold(until time.Duration) error {
 		}
 	})
 	// The confirmation stands if the port fails after it.
-	r.known = r.known && portErr == nil
+	r.known, r.usedAt = r.known && portErr == nil, r.conn.Clock.Now()
 	return failure
 }
 

@@ -9,6 +9,7 @@ package rylr998
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"testbedd/drivers"
 	"testbedd/drivers/internal/line"
@@ -19,6 +20,10 @@ const (
 	network = 18
 	// unknown stands for a value that the module did not tell.
 	unknown = -1
+	// trustFor is how long an idle module is taken to keep its band and rate. A restart
+	// loses them, and shows only in a +READY that may itself be lost. Packets would then
+	// outlast the wait for them.
+	trustFor = 500 * time.Millisecond
 )
 
 var bandwidthCodes = map[int]int{125: 7, 250: 8, 500: 9}
@@ -33,6 +38,8 @@ type Radio struct {
 	// understood. Without it, tuned means nothing.
 	known bool
 	tuned drivers.Setting
+	// usedAt is when the module was last known to be at work.
+	usedAt time.Duration
 	// wanted is the setting of the last Tune.
 	wanted drivers.Setting
 	// joined means that the network has been written or read back once.
@@ -91,6 +98,7 @@ func (r *Radio) note(text string) reply {
 		r.known = false
 	case heard:
 		r.inbox.Put(got.frame)
+		r.usedAt = r.conn.Clock.Now()
 	}
 	return got
 }
@@ -115,6 +123,7 @@ func (r *Radio) do(command string) error {
 		return got.kind == accepted
 	})
 	if err == nil {
+		r.usedAt = r.conn.Clock.Now()
 		return nil
 	}
 	if refusal != nil && r.conn.IsOpen() {
@@ -169,10 +178,12 @@ func (r *Radio) reset() error {
 	}
 }
 
-// wake initialises the module unless its state is known.
+// wake initialises the module, as far as its state is not known.
 func (r *Radio) wake() error {
-	if r.catchUp(); r.known {
+	if r.catchUp(); r.known && r.conn.Clock.Now()-r.usedAt < trustFor {
 		return nil
+	} else if r.known {
+		return r.setBand(r.tuned.Power)
 	}
 	if err := r.reset(); err != nil {
 		return err
@@ -185,6 +196,11 @@ func (r *Radio) wake() error {
 	if err != nil {
 		return err
 	}
+	return r.setBand(power)
+}
+
+// setBand leaves the rate to be set next.
+func (r *Radio) setBand(power int) error {
 	r.tuned = drivers.Setting{Power: power}
 	return r.do(fmt.Sprintf("AT+BAND=%d", r.conn.FrequencyHz))
 }
