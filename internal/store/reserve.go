@@ -25,8 +25,11 @@ func fileSize(path string) int64 {
 	return info.Size()
 }
 
-// growReserve adds a step to the reserve, as far as the disk allows.
+// growReserve adds a step to the reserve, as far as the disk allows. The step is
+// longer where the reserve could not yet take in the write-ahead log and one deletion.
 func (s *Store) growReserve() {
+	s.reserving.Lock()
+	defer s.reserving.Unlock()
 	path := s.path() + reserveSuffix
 	lacking := reserveBytes - fileSize(path)
 	if lacking <= 0 || fileSize(s.path()) < reserveBytes/4 {
@@ -36,20 +39,34 @@ func (s *Store) growReserve() {
 	if err != nil {
 		return
 	}
-	_, _ = io.CopyN(f, rand.Reader, min(lacking, reserveStep)) // a file system cannot compress these
+	step := max(reserveStep, fileSize(s.path()+"-wal")+2*int64(commitBytes)-fileSize(path))
+	_, _ = io.CopyN(f, rand.Reader, min(lacking, step)) // a file system cannot compress these
 	_ = f.Close()
 }
 
-// withReserve does work. If the disk is too full for it, it frees so many bytes
-// of the reserve and tries again.
+// withReserve does work. If the disk is too full for it, it frees so many bytes of
+// the reserve, and then tries again for as long as that or the work makes room.
 func (s *Store) withReserve(bytes int64, work func() error) error {
 	err := work()
 	if !maybeFull(err) {
 		return err
 	}
 	path := s.path() + reserveSuffix
-	if size := fileSize(path); size == 0 || os.Truncate(path, max(size-bytes, 0)) != nil {
-		return err
+	size := fileSize(path)
+	freed := size > 0 && os.Truncate(path, max(size-bytes, 0)) == nil
+	for maybeFull(err) && (s.shrink() || freed) {
+		err, freed = work(), false
 	}
-	return work()
+	return err
+}
+
+// shrink empties the write-ahead log, and reports whether the file became smaller.
+// Until then, deleting only takes more of the disk.
+func (s *Store) shrink() bool {
+	if s.writer == nil {
+		return false
+	}
+	before := fileSize(s.path())
+	_, err := s.writer.Exec("PRAGMA wal_checkpoint(TRUNCATE)")
+	return err == nil && fileSize(s.path()) < before
 }

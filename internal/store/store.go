@@ -50,6 +50,8 @@ type Store struct {
 	viewer  viewer
 	solver  func(scheduler.Harvest, scheduler.Setup) (scheduler.Optimum, error)
 
+	reserving sync.Mutex // one run at a time grows the reserve
+
 	mu          sync.Mutex
 	lastBegun   <-chan struct{} // closed once the newest run has its row
 	lastRecover time.Time

@@ -11,11 +11,12 @@ import (
 // The disk is a tmpfs that only the script's own mount namespace sees.
 const mountDisk = `mount -t tmpfs -o size=16m none "$1"`
 
-// Each step meets a disk without one free block.
+// Each step meets a disk without one free block. At this speed the disk fills within
+// a few commits, before the reserve has grown to its full size.
 const fullDiskScript = mountDisk + `
 export STATE_DIRECTORY=$1/state
 fill() { cat /dev/zero >>"$1/filler" 2>/dev/null; }
-"$0" run --config sim --no-serve --speed 2000 --set timing.run_length=10min 2>&1 >/dev/null; echo "run: $?"
+"$0" run --config sim --no-serve --speed 4000 --set timing.run_length=10min 2>&1 >/dev/null; echo "run: $?"
 fill "$1"; "$0" runs list; echo "list: $?"
 fill "$1"; "$0" runs delete --status complete --yes; echo "delete: $?"
 "$0" run --config sim --duration 10s; echo "again: $?"
