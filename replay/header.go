@@ -175,14 +175,12 @@ func (s *sheet) align(line headLine) []string {
 	return nil
 }
 
-// numbersColumns reports whether the first of the rows is the header 0,1,2, which
-// pandas gives to unnamed columns. No row below it has a whole number under the 1,
-// and those rows are many or start from zero themselves.
-func numbersColumns(rows []headLine) bool {
-	const many = 20
-	cells := rows[0].cells
-	index := len(cells) - len(slices.DeleteFunc(slices.Clone(cells), func(raw []byte) bool { return len(raw) == 0 }))
-	if len(rows) < 2 || len(cells) < index+2 {
+// numbersColumns reports whether a file's first line is the header 0,1,2, which pandas
+// gives to unnamed columns. The rows below it then start from 0.0 themselves.
+func numbersColumns(head []headLine) bool {
+	cells := head[0].cells
+	index := slices.IndexFunc(cells, func(raw []byte) bool { return len(raw) > 0 })
+	if len(head) < 2 || index < 0 || len(cells) < index+2 {
 		return false
 	}
 	for i, raw := range cells[index:] {
@@ -190,9 +188,7 @@ func numbersColumns(rows []headLine) bool {
 			return false
 		}
 	}
-	whole := func(h headLine) bool { _, err := strconv.Atoi(string(cellAt(h.cells, index+1))); return err == nil }
-	start, err := strconv.ParseFloat(string(cellAt(rows[1].cells, index)), 64)
-	return !slices.ContainsFunc(rows[1:], whole) && (len(rows) > many || err == nil && start == 0)
+	return string(cellAt(head[1].cells, index)) == "0.0"
 }
 
 // hasRowNames reports whether the rows start with an index that a header leaves

@@ -330,3 +330,21 @@ func TestRefusals(t *testing.T) {
 		})
 	}
 }
+
+func TestAFirstRowOfOneWattIsNoHeader(t *testing.T) {
+	var falling string
+	for i := range 30 {
+		falling += fmt.Sprintf("¶%d,%g", i, 1-float64(i)/32)
+	}
+	for text, rows := range map[string]int{
+		"time_s,power_w" + falling:         30,
+		strings.TrimPrefix(falling, "¶"):   30,
+		"0,1¶0,0.5¶1,0.25¶1,0.75":          4,
+		"time_s,power_w¶0,1¶0.0,0.5¶1,0.5": 3,
+	} {
+		trace, _, err := readAll(file(text), Options{Time: "1:s", Power: "2:W"})
+		if err != nil || len(trace.PowerW) != rows || trace.PowerW[0] != 1 {
+			t.Errorf("%.30q is read as %v, %v", text, trace.PowerW, err)
+		}
+	}
+}

@@ -122,9 +122,8 @@ func (s *sheet) layOut(head []headLine, sep separator) error {
 		return refuse(0, "there are no rows of numbers in the first %s; the file needs a header, such as time_s,power_w, and one sample a line",
 			count(int64(head[len(head)-1].number), "line"))
 	}
-	numbered := numbersColumns(head[first:])
-	if numbered {
-		first++
+	if first == 0 && numbersColumns(head) {
+		head = head[1:]
 	}
 	width := len(usual)
 	if first > 0 && !sep.isSpacing() {
@@ -145,12 +144,12 @@ func (s *sheet) layOut(head []headLine, sep separator) error {
 	s.sample = slices.DeleteFunc(slices.Clone(head[first:]), func(h headLine) bool { return !s.holdsValues(h) })
 	last := s.findHeader(head[:first])
 	// A damaged first row is still a row: it must be refused, not taken for a title.
-	for i := first - 1; i > last && !numbered && (head[i].comment || last >= 0 || s.startsAsRow(head[i])); i-- {
+	for i := first - 1; i > last && (head[i].comment || last >= 0 || s.startsAsRow(head[i])); i-- {
 		if s.holdsValues(head[i]) && !s.isSetting(head[i]) || last >= 0 && s.needed == 1 && bytes.ContainsFunc(cellAt(head[i].cells, 0), unicode.IsLetter) {
 			first = i
 		}
 	}
-	if last < 0 && first > 0 && !numbered && !head[first-1].comment {
+	if last < 0 && first > 0 && !head[first-1].comment {
 		s.misfit = head[first-1].number
 	}
 	s.readSettings(head[:first])
